@@ -1,0 +1,3 @@
+//! The inside of the `gaugewire` command. It is a library only so that tests and fuzz targets can
+//! reach it, and has no stable interface.
+#![doc(hidden)]

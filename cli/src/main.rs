@@ -1,0 +1,3 @@
+//! The `gaugewire` command.
+
+fn main() {}

@@ -1,0 +1,2 @@
+//! Sans-IO process images, records and frame listener for the Endress+Hauser Memograph M RSG45.
+#![no_std]

@@ -1,0 +1,2 @@
+//! Sans-IO codec, clients and simulator for the Pavone Sistemi UWT 600 load-cell transmitter.
+#![no_std]

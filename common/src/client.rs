@@ -1,0 +1,127 @@
+//! The trait of all clients.
+
+use core::fmt;
+
+use crate::{EncodeError, Instant, Outcome, Readings, ValueError};
+
+/// The host's side of a conversation with an instrument, one command at a time.
+///
+/// A client does no I/O and reads no clock. After [`submit`](Self::submit), repeat these steps
+/// until the last gives an outcome:
+///
+/// 1. Write what [`poll_transmit`](Self::poll_transmit) returns, in one write.
+/// 2. Wait for bytes, until [`poll_timeout`](Self::poll_timeout) at the latest.
+/// 3. Call [`handle_input`](Self::handle_input) with them, or
+///    [`handle_timeout`](Self::handle_timeout) if none came.
+/// 4. Call [`poll_event`](Self::poll_event).
+///
+/// ```
+/// use gaugewire_common::prelude::*;
+/// # trait Port {
+/// #     fn now(&self) -> Instant;
+/// #     fn write_all(&mut self, bytes: &[u8]);
+/// #     fn read_until(&mut self, deadline: Option<Instant>, buf: &mut [u8]) -> usize;
+/// # }
+///
+/// fn finish<C: Transact>(client: &mut C, port: &mut impl Port) -> Outcome<C::Reply, C::Refusal> {
+///     let mut buf = [0; 256];
+///     loop {
+///         if let Some(bytes) = client.poll_transmit(port.now()) {
+///             port.write_all(bytes);
+///         }
+///         match port.read_until(client.poll_timeout(), &mut buf) {
+///             0 => client.handle_timeout(port.now()),
+///             n => client.handle_input(port.now(), &buf[..n]),
+///         }
+///         if let Some(outcome) = client.poll_event() {
+///             return outcome;
+///         }
+///     }
+/// }
+/// ```
+///
+/// Every command ends, whatever arrives. Reads are retried; a command that is not safe to repeat
+/// takes effect at most once, and ends in [`Failure::Unknown`](crate::Failure::Unknown) if its fate
+/// cannot be learnt. Bytes that arrive between commands should be passed in too, so that they are
+/// not taken for the next reply. After a connection breaks, make a new client.
+pub trait Transact {
+    /// What can be asked of the instrument.
+    type Command;
+    /// What it answers.
+    type Reply: Readings;
+    /// Why it may decline.
+    type Refusal: fmt::Debug + fmt::Display;
+
+    /// The read that gives the instrument's main measurements.
+    fn measurement(&self) -> Self::Command;
+
+    /// Starts a command.
+    ///
+    /// # Errors
+    ///
+    /// If the last command's outcome has not been taken, or a value is outside the manual's range.
+    /// Nothing is sent.
+    fn submit(&mut self, command: Self::Command) -> Result<(), SubmitError>;
+
+    /// The bytes to send now, if any. They count as sent.
+    fn poll_transmit(&mut self, now: Instant) -> Option<&[u8]>;
+
+    /// When the client next needs to be called, which may be in the past; `None` with no command
+    /// under way.
+    fn poll_timeout(&self) -> Option<Instant>;
+
+    /// Takes received bytes, in chunks of any size.
+    fn handle_input(&mut self, now: Instant, bytes: &[u8]);
+
+    /// Lets time pass. Calling it early does no harm.
+    fn handle_timeout(&mut self, now: Instant);
+
+    /// The outcome of the command, once.
+    fn poll_event(&mut self) -> Option<Outcome<Self::Reply, Self::Refusal>>;
+
+    /// What has happened on the link since the client was made.
+    fn counters(&self) -> Counters;
+}
+
+/// Why a client did not take a command.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum SubmitError {
+    /// The last command is under way, or its outcome has not been taken.
+    #[error("the last command has not ended")]
+    Busy,
+    /// The command cannot be encoded.
+    #[error(transparent)]
+    Encode(#[from] EncodeError),
+}
+
+impl From<ValueError> for SubmitError {
+    fn from(error: ValueError) -> Self {
+        Self::Encode(error.into())
+    }
+}
+
+/// The health of a link, in counts that wrap around.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Counters {
+    /// Frames sent, retries included.
+    pub requests: u32,
+    /// Replies accepted.
+    pub replies: u32,
+    /// Frames sent again.
+    pub retries: u32,
+    /// Requests that had no good reply in time.
+    pub timeouts: u32,
+    /// Requests that were answered with damaged bytes.
+    pub damaged: u32,
+    /// Good frames that answered no pending request: late ones, and other addresses'.
+    pub stray: u32,
+    /// Requests that the link returned.
+    pub echoes: u32,
+    /// Bytes dropped as noise, or because they came between requests.
+    pub skipped_bytes: u32,
+}

@@ -1,0 +1,177 @@
+//! Exact decimal numbers.
+
+use core::cmp::Ordering;
+use core::fmt::{self, Write};
+use core::str::FromStr;
+
+use crate::{Problem, ValueError};
+
+/// A number exactly as an instrument states it: an integer, and how many of its digits are decimals.
+///
+/// The decimals are part of the value, as they give the resolution: `1.50` prints as `1.50` and is
+/// not `==` to `1.5`. Use [`compare`](Self::compare) for the numeric order.
+///
+/// ```
+/// # use gaugewire_common::Decimal;
+/// let level: Decimal = "265.322".parse()?;
+/// assert_eq!((level.mantissa(), level.decimals()), (265_322, 3));
+/// assert_eq!(level, Decimal::fixed::<3>(265_322));
+/// assert_eq!(level.scaled(4), Some(2_653_220));
+/// assert_eq!(level.scaled(2), None); // never rounded
+/// # Ok::<(), gaugewire_common::ValueError>(())
+/// ```
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Decimal {
+    mantissa: i64,
+    decimals: u8,
+}
+
+impl Decimal {
+    /// The most decimals that a value can have.
+    pub const MAX_DECIMALS: u8 = 18;
+
+    /// `mantissa` × 10<sup>−`decimals`</sup>, or `None` beyond [`MAX_DECIMALS`](Self::MAX_DECIMALS).
+    #[inline]
+    pub const fn new(mantissa: i64, decimals: u8) -> Option<Self> {
+        if decimals <= Self::MAX_DECIMALS { Some(Self { mantissa, decimals }) } else { None }
+    }
+
+    /// The same as [`new`](Self::new), for a number of decimals known when compiling.
+    #[inline]
+    pub const fn fixed<const DECIMALS: u8>(mantissa: i64) -> Self {
+        const { assert!(DECIMALS <= Self::MAX_DECIMALS) };
+        Self { mantissa, decimals: DECIMALS }
+    }
+
+    /// A whole number.
+    #[inline]
+    pub const fn integer(value: i64) -> Self {
+        Self::fixed::<0>(value)
+    }
+
+    /// The digits without the point.
+    pub const fn mantissa(self) -> i64 {
+        self.mantissa
+    }
+
+    /// How many digits stand after the point.
+    pub const fn decimals(self) -> u8 {
+        self.decimals
+    }
+
+    /// Other digits with the same number of decimals.
+    #[must_use]
+    #[inline]
+    pub const fn with_mantissa(self, mantissa: i64) -> Self {
+        Self { mantissa, ..self }
+    }
+
+    /// The digits of this number when written with `decimals` decimals, or `None` if that would
+    /// drop a digit other than zero, or overflow.
+    pub fn scaled(self, decimals: u8) -> Option<i64> {
+        if let Some(more) = decimals.checked_sub(self.decimals) {
+            return self.mantissa.checked_mul(10_i64.checked_pow(more.into())?);
+        }
+        let divisor = 10_i64.checked_pow(self.decimals.abs_diff(decimals).into())?;
+        if self.mantissa.checked_rem(divisor)? == 0 {
+            self.mantissa.checked_div(divisor)
+        } else {
+            None
+        }
+    }
+
+    /// The digits for a field called `name` that holds `min` to `max`, with the decimals of `max`.
+    ///
+    /// # Errors
+    ///
+    /// If the number is outside that range or has more decimals than the field. It is never rounded.
+    pub fn fit(self, name: &'static str, min: Self, max: Self) -> Result<i64, ValueError> {
+        if self.compare(min).is_lt() || self.compare(max).is_gt() {
+            return Err(ValueError::new(name, Problem::OutOfRange { min, max, found: self }));
+        }
+        let problem = Problem::TooManyDecimals { max: max.decimals, found: self };
+        self.scaled(max.decimals).ok_or(ValueError::new(name, problem))
+    }
+
+    /// The numeric order, in which `1.50` equals `1.5`.
+    pub fn compare(self, other: Self) -> Ordering {
+        let decimals = self.decimals.max(other.decimals);
+        // Only the side with fewer decimals is multiplied; if it overflows, its sign decides.
+        match (self.scaled(decimals), other.scaled(decimals)) {
+            (Some(this), Some(that)) => this.cmp(&that),
+            (None, _) => self.mantissa.cmp(&0),
+            (_, None) => 0.cmp(&other.mantissa),
+        }
+    }
+
+    /// The nearest `f64`, for up to 15 digits; within one unit of its last place beyond that.
+    #[expect(clippy::cast_precision_loss, reason = "the caller asks for an approximation")]
+    pub fn to_f64(self) -> f64 {
+        self.mantissa as f64 / 10_u64.saturating_pow(self.decimals.into()) as f64
+    }
+}
+
+macro_rules! from_integers {
+    ($($integer:ty),*) => {$(
+        impl From<$integer> for Decimal {
+            #[inline]
+            fn from(value: $integer) -> Self {
+                Self::integer(value.into())
+            }
+        }
+    )*};
+}
+from_integers!(i8, u8, i16, u16, i32, u32, i64);
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let one = 10_u64.saturating_pow(self.decimals.into());
+        let magnitude = self.mantissa.unsigned_abs();
+        let mut digits = crate::Text::<24>::default();
+        write!(digits, "{}", magnitude.checked_div(one).ok_or(fmt::Error)?)?;
+        if self.decimals > 0 {
+            let fraction = magnitude.checked_rem(one).ok_or(fmt::Error)?;
+            write!(digits, ".{fraction:0width$}", width = self.decimals.into())?;
+        }
+        f.pad_integral(self.mantissa >= 0, "", digits.as_str())
+    }
+}
+
+/// Reads an optional sign and digits with at most one point. A comma is a decimal comma, never a
+/// separator of thousands.
+impl FromStr for Decimal {
+    type Err = ValueError;
+
+    fn from_str(text: &str) -> Result<Self, ValueError> {
+        let malformed = ValueError::rule("value", "must be a number such as 12, -3.5 or 0,25");
+        let too_long = ValueError::rule("value", "must have at most 18 digits");
+        let (sign, digits) = match text.trim().as_bytes() {
+            [b'-', digits @ ..] => (-1, digits),
+            [b'+', digits @ ..] | digits => (1, digits),
+        };
+        let (mut mantissa, mut decimals) = (None::<i64>, None::<u8>);
+        for &byte in digits {
+            match byte {
+                b'.' | b',' if decimals.is_none() => decimals = Some(0),
+                b'0'..=b'9' => {
+                    let shifted = mantissa.unwrap_or(0).checked_mul(10).ok_or(too_long)?;
+                    let digit = sign * i64::from(byte - b'0');
+                    mantissa = Some(shifted.checked_add(digit).ok_or(too_long)?);
+                    decimals = decimals.map(|count| count.saturating_add(1));
+                }
+                _ => return Err(malformed),
+            }
+        }
+        Self::new(mantissa.ok_or(malformed)?, decimals.unwrap_or(0)).ok_or(too_long)
+    }
+}
+
+crate::serde_as_text!(Decimal);
+
+#[cfg(feature = "arbitrary")]
+impl arbitrary::Arbitrary<'_> for Decimal {
+    fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
+        Ok(Self { mantissa: u.arbitrary()?, decimals: u.int_in_range(0..=Self::MAX_DECIMALS)? })
+    }
+}

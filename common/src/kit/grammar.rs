@@ -1,0 +1,55 @@
+//! What a protocol tells the stream decoder.
+
+use crate::{DecodeError, Source};
+
+/// The frames of one protocol, and the memory that pairs its replies with their requests.
+pub trait Grammar {
+    /// What a good frame becomes.
+    type Message;
+
+    /// Looks for a frame at the front of `window`.
+    ///
+    /// Any answer but an incomplete [`Parse::Invalid`] must be the same however many bytes follow,
+    /// as it is this that makes the events independent of chunking.
+    fn parse(&self, window: Window<'_>) -> Parse<Self::Message>;
+
+    /// Notes a message that is being handed out.
+    fn observe(&mut self, message: &Self::Message);
+
+    /// Drops any pending request, as a later one may have been missed.
+    fn forget(&mut self);
+
+    /// Whether host and instrument take turns, so that a reply can only be for the last request.
+    /// It is false where transaction numbers pair them.
+    fn takes_turns(&self) -> bool {
+        true
+    }
+}
+
+/// The front of a stream.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Window<'a> {
+    /// At least one byte.
+    pub bytes: &'a [u8],
+    /// Who sent them.
+    pub source: Source,
+    /// Whether no more can follow, so that a shorter reading need not wait for a longer to fail.
+    pub last: bool,
+}
+
+/// What stands at the front of a [`Window`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Parse<M> {
+    /// A good frame of this length.
+    Message(M, usize),
+    /// The pending request, of this length, returned among the instrument's bytes.
+    Echo(usize),
+    /// A frame of this length, whose checksum holds but whose content is wrong.
+    Rejected(DecodeError, usize),
+    /// The start of a frame that is [incomplete](DecodeError::is_incomplete), and is waited for, or
+    /// damaged, and the search goes on at the next byte.
+    Invalid(DecodeError),
+    /// This many bytes, at least one, that begin no frame.
+    Noise(usize),
+}

@@ -1,0 +1,58 @@
+//! Parts for building an instrument crate. Users of one do not need them.
+//!
+//! | to write | use |
+//! |---|---|
+//! | a field | [`code_table!`](crate::code_table), [`name_table!`](crate::name_table), [`ranged!`](crate::ranged), [`flag_set!`](crate::flag_set) |
+//! | `encode` and `decode` | [`Writer`], [`Reader`] |
+//! | a `Decoder` | a [`Grammar`] in a [`StreamDecoder`], and [`forward_decode!`](crate::forward_decode) |
+//! | a `Client` | an [`Engine`], or a [`modbus::Master`](crate::modbus::Master) |
+
+mod engine;
+mod exchange;
+mod flag_names;
+mod framer;
+mod grammar;
+mod macros;
+mod noise;
+mod reader;
+mod stream_decoder;
+#[cfg(feature = "serde")]
+mod text_serde;
+mod writer;
+
+use core::fmt;
+
+pub use engine::Engine;
+pub use exchange::{Carrier, Exchange, Verdict};
+pub use framer::Framer;
+pub use grammar::{Grammar, Parse, Window};
+pub use reader::Reader;
+pub use stream_decoder::StreamDecoder;
+pub use writer::Writer;
+
+/// Prints `items` with a comma and a space between them.
+///
+/// # Errors
+///
+/// If the formatter fails.
+pub fn write_joined(
+    f: &mut fmt::Formatter<'_>,
+    items: impl IntoIterator<Item = impl fmt::Display>,
+) -> fmt::Result {
+    items.into_iter().enumerate().try_for_each(|(index, item)| match index {
+        0 => write!(f, "{item}"),
+        _ => write!(f, ", {item}"),
+    })
+}
+
+/// What the macros' expansions need. Not part of the interface.
+#[doc(hidden)]
+pub mod private {
+    pub use bitflags;
+
+    pub use super::flag_names::flag_names;
+    #[cfg(feature = "serde")]
+    pub use super::flag_names::stored::{deserialize_flags, serialize_flags};
+    #[cfg(feature = "serde")]
+    pub use super::text_serde::deserialize_text;
+}

@@ -1,0 +1,61 @@
+//! What can be told from bytes that are no frame.
+
+use crate::{DecodeError, Defect};
+
+/// The most bytes that a bus adds as it turns round. More than this is a fault of the line.
+const MAX_IDLE: u8 = 4;
+
+/// Fewer bytes than this match a parity pattern too often by chance.
+const MIN_PATTERN: u8 = 8;
+
+const NOT_IDLE: u8 = 1 << 0;
+const EVEN: u8 = 1 << 1;
+const ODD: u8 = 1 << 2;
+const BIT_7_SET: u8 = 1 << 3;
+const BIT_7_CLEAR: u8 = 1 << 4;
+
+/// The traits of a run of skipped bytes.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Noise {
+    len: u8,
+    seen: u8,
+}
+
+impl Noise {
+    pub(super) fn of(bytes: &[u8]) -> Self {
+        let mut noise = Self::default();
+        noise.add(bytes);
+        noise
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, bytes: &[u8]) {
+        const ALL: u8 = NOT_IDLE | EVEN | ODD | BIT_7_SET | BIT_7_CLEAR;
+        self.len = self.len.saturating_add(u8::try_from(bytes.len()).unwrap_or(u8::MAX));
+        if self.seen == ALL {
+            return;
+        }
+        for &byte in bytes.iter().filter(|byte| !matches!(byte, 0x00 | 0xFF)) {
+            self.seen |= NOT_IDLE
+                | if byte.count_ones() & 1 == 0 { EVEN } else { ODD }
+                | if byte & 0x80 == 0 { BIT_7_CLEAR } else { BIT_7_SET };
+        }
+    }
+
+    /// Whether the run is empty, or only what an idle bus adds.
+    #[inline]
+    pub(super) fn is_idle(self) -> bool {
+        self.seen & NOT_IDLE == 0 && self.len <= MAX_IDLE
+    }
+
+    /// The best account of the run, given the first fault that a parser found in it.
+    pub(super) fn cause(self, first: Option<DecodeError>) -> DecodeError {
+        // Read as 8N1, 7E1 and 7O1 give bytes of one parity, and 7N2 sets every bit 7.
+        let one_parity = self.seen & (EVEN | ODD) != EVEN | ODD;
+        let patterned = self.seen & BIT_7_SET != 0 && (one_parity || self.seen & BIT_7_CLEAR == 0);
+        if patterned && self.len >= MIN_PATTERN {
+            return DecodeError::new(0, "line setting", Defect::Parity);
+        }
+        first.unwrap_or(DecodeError::new(0, "frame", Defect::NoFrame))
+    }
+}

@@ -1,0 +1,203 @@
+//! Framing with resynchronisation, for any grammar.
+
+use super::noise::Noise;
+use super::{Framer, Grammar, Parse, Window};
+use crate::{Damage, Decode, DecodeError, Event, Extent, Source};
+
+/// Finds the frames of `G`, each of up to `N` bytes, by length and checksum and never by gaps.
+#[derive(Debug, Clone)]
+pub struct StreamDecoder<G, const N: usize> {
+    grammar: G,
+    host: Stream<N>,
+    instrument: Stream<N>,
+    unknown: Stream<N>,
+    speaker: Source,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Stream<const N: usize> {
+    framer: Framer<N>,
+    place: Place,
+}
+
+/// How far a stream has been decoded.
+#[derive(Debug, Clone, Copy, Default)]
+struct Place {
+    offset: u64,
+    skipped: u64,
+    /// A frame that starts before this offset was under way when the other side spoke.
+    turn_start: u64,
+    run: Run,
+}
+
+/// The skipped bytes just before [`Place::offset`], not yet reported.
+#[derive(Debug, Clone, Copy, Default)]
+struct Run {
+    len: u64,
+    noise: Noise,
+    first_fault: Option<(u64, DecodeError)>,
+}
+
+impl<G: Grammar, const N: usize> StreamDecoder<G, N> {
+    /// A decoder at the start of its streams.
+    pub fn new(grammar: G) -> Self {
+        let (host, instrument, unknown) = Default::default();
+        Self { grammar, host, instrument, unknown, speaker: Source::Unknown }
+    }
+
+    #[inline]
+    fn parts(&mut self, source: Source) -> (&mut G, &mut Stream<N>) {
+        let stream = match source {
+            Source::Host => &mut self.host,
+            Source::Instrument => &mut self.instrument,
+            Source::Unknown => &mut self.unknown,
+        };
+        (&mut self.grammar, stream)
+    }
+
+    /// Settles what the last speaker left, so that events keep the order of the line and no reply
+    /// is paired across half a request.
+    fn end_turn(&mut self) -> Option<Event<G::Message>> {
+        let source = self.speaker;
+        let (grammar, stream) = self.parts(source);
+        if !stream.place.run.noise.is_idle() {
+            // What is held is the tail of the damage.
+            return stream.next(grammar, source, &mut &[][..], true);
+        }
+        let held = stream.framer.held();
+        if !Noise::of(held).is_idle() {
+            // A frame in good order so far: its end may yet come.
+            stream.place.turn_start = stream.place.offset.wrapping_add(held.len() as u64);
+            if source != Source::Instrument {
+                grammar.forget();
+            }
+        }
+        None
+    }
+}
+
+impl<G: Grammar, const N: usize> Decode for StreamDecoder<G, N> {
+    type Message = G::Message;
+
+    #[inline]
+    fn decode(&mut self, source: Source, input: &mut &[u8]) -> Option<Event<G::Message>> {
+        if source != self.speaker && !input.is_empty() && self.grammar.takes_turns() {
+            if let Some(event) = self.end_turn() {
+                return Some(event);
+            }
+            self.speaker = source;
+        }
+        let (grammar, stream) = self.parts(source);
+        stream.next(grammar, source, input, false)
+    }
+
+    fn decode_end(&mut self) -> Option<Event<G::Message>> {
+        let event =
+            [Source::Host, Source::Instrument, Source::Unknown].iter().find_map(|&source| {
+                let (grammar, stream) = self.parts(source);
+                stream.next(grammar, source, &mut &[][..], true)
+            });
+        if event.is_none() {
+            self.grammar.forget();
+        }
+        event
+    }
+
+    fn skipped(&self) -> u64 {
+        let [a, b, c] = [&self.host, &self.instrument, &self.unknown];
+        a.place.skipped.wrapping_add(b.place.skipped).wrapping_add(c.place.skipped)
+    }
+}
+
+impl<const N: usize> Stream<N> {
+    #[inline]
+    fn next<G: Grammar>(
+        &mut self,
+        grammar: &mut G,
+        source: Source,
+        input: &mut &[u8],
+        ended: bool,
+    ) -> Option<Event<G::Message>> {
+        let Self { framer, place } = self;
+        while let Some(event) = framer.step(input, |bytes| {
+            place.advance(grammar, Window { bytes, source, last: ended || bytes.len() == N })
+        }) {
+            if event.is_some() {
+                return event;
+            }
+        }
+        if ended { place.close_run(source) } else { None }
+    }
+}
+
+impl Place {
+    /// How many bytes of `window` are dealt with, and any event; `None` to wait for more.
+    #[inline]
+    fn advance<G: Grammar>(
+        &mut self,
+        grammar: &mut G,
+        window: Window<'_>,
+    ) -> Option<(usize, Option<Event<G::Message>>)> {
+        let source = window.source;
+        let (len, fault) = match grammar.parse(window) {
+            Parse::Invalid(error) if error.is_incomplete() && !window.last => return None,
+            Parse::Invalid(error) => (1, Some(error)),
+            Parse::Noise(len) => (len.max(1), None),
+            // The frame is left where it is, and parsed again after these two cases.
+            _ if self.run.len > 0 => return Some((0, self.close_run(source))),
+            _ if self.offset < self.turn_start => {
+                self.turn_start = 0;
+                grammar.forget();
+                return Some((0, None));
+            }
+            Parse::Message(message, len) => {
+                grammar.observe(&message);
+                return Some((len, Some(Event::Message(message, self.take(source, len)))));
+            }
+            Parse::Echo(len) => return Some((len, Some(Event::Echo(self.take(source, len))))),
+            Parse::Rejected(error, len) => {
+                if grammar.takes_turns() {
+                    grammar.forget();
+                }
+                let extent = self.take(source, len);
+                self.skipped = self.skipped.wrapping_add(extent.len);
+                return Some((len, Some(Event::Damage(Damage::new(extent, extent.offset, error)))));
+            }
+        };
+        let skipped = window.bytes.get(..len).unwrap_or(window.bytes);
+        self.skip(skipped, fault);
+        if source != Source::Instrument && !self.run.noise.is_idle() {
+            grammar.forget();
+        }
+        Some((skipped.len(), None))
+    }
+
+    #[inline]
+    fn take(&mut self, source: Source, len: usize) -> Extent {
+        let extent = Extent { source, offset: self.offset, len: len as u64 };
+        self.offset = self.offset.wrapping_add(extent.len);
+        extent
+    }
+
+    #[inline]
+    fn skip(&mut self, bytes: &[u8], fault: Option<DecodeError>) {
+        self.run.noise.add(bytes);
+        if self.run.first_fault.is_none() {
+            self.run.first_fault = fault.map(|fault| (self.offset, fault));
+        }
+        self.run.len = self.run.len.wrapping_add(bytes.len() as u64);
+        self.offset = self.offset.wrapping_add(bytes.len() as u64);
+    }
+
+    fn close_run<M>(&mut self, source: Source) -> Option<Event<M>> {
+        let Run { len, noise, first_fault } = core::mem::take(&mut self.run);
+        let extent = Extent { source, offset: self.offset.wrapping_sub(len), len };
+        self.skipped = self.skipped.wrapping_add(len);
+        if noise.is_idle() {
+            return (len > 0).then_some(Event::Idle(extent));
+        }
+        let cause = noise.cause(first_fault.map(|(_, fault)| fault));
+        let frame = first_fault.filter(|(_, fault)| *fault == cause);
+        Some(Event::Damage(Damage::new(extent, frame.map_or(extent.offset, |(at, _)| at), cause)))
+    }
+}

@@ -1,0 +1,99 @@
+//! The timing and habits of a link.
+
+use core::time::Duration;
+
+use crate::time::Micros;
+
+/// How a client times its requests. Each client's `OPTIONS` holds what its manual asks for.
+///
+/// Durations are kept to the microsecond, up to 71 minutes.
+///
+/// # Late replies
+///
+/// On a serial line nothing ties a reply to its request. So a new client, and one whose last request
+/// did not go cleanly, waits for [`quiet`](Self::quiet) of silence before it sends. A reply that
+/// comes later than `timeout + quiet` after its request can be taken for the reply to the next
+/// request of the same shape. Set the two so that their sum exceeds the link's longest delay.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[must_use]
+pub struct LinkOptions {
+    pub(crate) timeout: Micros,
+    pub(crate) gap: Micros,
+    pub(crate) quiet: Micros,
+    retries: u8,
+    echo: bool,
+}
+
+impl LinkOptions {
+    /// A timeout of 1 s, a gap of 5 ms, a quiet period of 200 ms, two retries and no echo.
+    pub const fn new() -> Self {
+        Self {
+            timeout: Micros::new(Duration::from_secs(1)),
+            gap: Micros::new(Duration::from_millis(5)),
+            quiet: Micros::new(Duration::from_millis(200)),
+            retries: 2,
+            echo: false,
+        }
+    }
+
+    /// Sets the [`timeout`](Self::timeout).
+    pub const fn with_timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Micros::new(timeout), ..self }
+    }
+
+    /// Sets the [`gap`](Self::gap).
+    pub const fn with_gap(self, gap: Duration) -> Self {
+        Self { gap: Micros::new(gap), ..self }
+    }
+
+    /// Sets the [`quiet`](Self::quiet) period.
+    pub const fn with_quiet(self, quiet: Duration) -> Self {
+        Self { quiet: Micros::new(quiet), ..self }
+    }
+
+    /// Sets the [`retries`](Self::retries).
+    pub const fn with_retries(self, retries: u8) -> Self {
+        Self { retries, ..self }
+    }
+
+    /// Sets whether the link has a local [`echo`](Self::echo).
+    pub const fn with_echo(self, echo: bool) -> Self {
+        Self { echo, ..self }
+    }
+
+    /// The time from handing out a request to the last byte of its reply.
+    #[inline]
+    pub const fn timeout(&self) -> Duration {
+        self.timeout.duration()
+    }
+
+    /// The silence kept on a serial line between a reply and the next request.
+    #[inline]
+    pub const fn gap(&self) -> Duration {
+        self.gap.duration()
+    }
+
+    /// The silence kept on a serial line before the first request, and after trouble.
+    #[inline]
+    pub const fn quiet(&self) -> Duration {
+        self.quiet.duration()
+    }
+
+    /// How many more times a read is sent when it gets no good reply. Never applies to a command.
+    pub const fn retries(&self) -> u8 {
+        self.retries
+    }
+
+    /// Whether the adapter returns all that is sent. If set, nothing counts as a reply until the
+    /// request has come back intact. If not, an echo is still recognised and dropped.
+    pub const fn echo(&self) -> bool {
+        self.echo
+    }
+}
+
+impl Default for LinkOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}

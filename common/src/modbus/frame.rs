@@ -1,0 +1,134 @@
+//! A whole frame, in either framing.
+
+use core::fmt;
+
+use super::{Pdu, rtu, tcp};
+use crate::kit::Writer;
+use crate::{DecodeError, EncodeError};
+
+crate::name_table! {
+    /// How a PDU is wrapped.
+    pub enum Framing: "framing" {
+        /// An address before it and a CRC after, on a serial line or through a transparent gateway.
+        Rtu => "rtu",
+        /// The seven-byte MBAP header before it.
+        Tcp => "tcp",
+    }
+}
+
+impl Framing {
+    /// How many bytes stand before the function code.
+    pub(super) const fn header_len(self) -> usize {
+        match self {
+            Self::Rtu => 1,
+            Self::Tcp => tcp::HEADER_LEN,
+        }
+    }
+}
+
+crate::name_table! {
+    /// Which end sent a frame. The bytes alone do not always tell.
+    pub enum Sender: "sender" {
+        /// The host, which asks.
+        #[doc(alias = "master")]
+        Client => "client",
+        /// The instrument, which answers.
+        #[doc(alias = "slave")]
+        Server => "server",
+    }
+}
+
+/// The address of a server. On RTU it is from 1 to 247, and 0 is a broadcast; on TCP every value is
+/// an ordinary address.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
+pub struct UnitId(pub u8);
+
+impl fmt::Display for UnitId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A Modbus frame, which borrows its register values.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
+pub struct Frame<'a> {
+    /// The number that pairs a TCP reply with its request. RTU has none, and decodes it as 0.
+    pub transaction: u16,
+    /// The server that is asked or answers.
+    pub unit: UnitId,
+    /// The function and its data.
+    pub pdu: Pdu<'a>,
+}
+
+impl<'a> Frame<'a> {
+    /// The length of the longest frame in either framing.
+    pub const MAX_LEN: usize = tcp::HEADER_LEN + super::pdu::MAX_LEN;
+
+    /// A frame with transaction number 0.
+    pub const fn new(unit: UnitId, pdu: Pdu<'a>) -> Self {
+        Self { transaction: 0, unit, pdu }
+    }
+
+    /// Writes the frame, and returns its length.
+    ///
+    /// # Errors
+    ///
+    /// If `out` is too short, or the address or PDU is not one that the framing allows.
+    pub fn encode(&self, framing: Framing, out: &mut [u8]) -> Result<usize, EncodeError> {
+        let pdu_len = self.pdu.checked_len()?;
+        let mut out = Writer::new(out);
+        match framing {
+            Framing::Rtu => rtu::write(self, &mut out)?,
+            Framing::Tcp => tcp::write(self, pdu_len, &mut out),
+        }
+        out.finish()
+    }
+
+    /// Reads the frame that fills `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// If the frame is incomplete, damaged, or followed by more bytes.
+    #[inline]
+    pub fn decode(framing: Framing, sender: Sender, bytes: &'a [u8]) -> Result<Self, DecodeError> {
+        let envelope = Envelope::open(framing, sender, bytes)?;
+        DecodeError::check_len(envelope.len, bytes.len())?;
+        envelope.frame(framing, sender)
+    }
+}
+
+/// A frame whose length and CRC hold, with its PDU still unread.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Envelope<'a> {
+    pub(super) transaction: u16,
+    pub(super) unit: UnitId,
+    pub(super) pdu: &'a [u8],
+    pub(super) len: usize,
+}
+
+impl<'a> Envelope<'a> {
+    /// Finds the frame at the front of `bytes`.
+    #[inline]
+    pub(super) fn open(
+        framing: Framing,
+        sender: Sender,
+        bytes: &'a [u8],
+    ) -> Result<Self, DecodeError> {
+        match framing {
+            Framing::Rtu => rtu::open(sender, bytes),
+            Framing::Tcp => tcp::open(bytes),
+        }
+    }
+
+    #[inline]
+    pub(super) fn frame(self, framing: Framing, sender: Sender) -> Result<Frame<'a>, DecodeError> {
+        let pdu =
+            Pdu::decode(sender, self.pdu).map_err(|error| error.after(framing.header_len()))?;
+        Ok(Frame { transaction: self.transaction, unit: self.unit, pdu })
+    }
+}

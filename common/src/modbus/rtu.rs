@@ -1,0 +1,98 @@
+//! The serial framing: address, PDU, CRC. The length follows from the function.
+
+use crc::{CRC_16_MODBUS, Crc, Table};
+
+use super::frame::Envelope;
+use super::pdu::{EXCEPTION_BIT, READ, WRITE, odd_byte_count};
+use super::{Frame, Pdu, Registers, Sender, Span, UnitId};
+use crate::kit::{Reader, Writer};
+use crate::{DecodeError, ValueError};
+
+const LAST_ADDRESS: u8 = 247;
+const CRC_LEN: usize = 2;
+
+const CRC_LANES: usize = if cfg!(feature = "fast-crc") { 16 } else { 1 };
+static CRC: Crc<u16, Table<CRC_LANES>> = Crc::<u16, Table<CRC_LANES>>::new(&CRC_16_MODBUS);
+
+/// Checks that `unit` is one server on a serial line.
+pub(super) fn check_address(unit: UnitId) -> Result<(), ValueError> {
+    match unit.0 {
+        1..=LAST_ADDRESS => Ok(()),
+        other => Err(ValueError::out_of_range("RTU address", 1, LAST_ADDRESS.into(), other.into())),
+    }
+}
+
+pub(super) fn write(frame: &Frame<'_>, out: &mut Writer<'_>) -> Result<(), ValueError> {
+    if !matches!((frame.unit, frame.pdu), (UnitId(0), Pdu::WriteRequest(..) | Pdu::Other(..))) {
+        check_address(frame.unit)?;
+    }
+    out.byte(frame.unit.0);
+    frame.pdu.write(out);
+    out.bytes(&CRC.checksum(out.written()).to_le_bytes());
+    Ok(())
+}
+
+/// Whether a frame from either end could start with the first two of `bytes`.
+#[inline]
+pub(super) fn may_start(bytes: &[u8]) -> bool {
+    match *bytes {
+        [0, function, ..] => matches!(function, 5 | 6 | 15 | WRITE),
+        [1..=LAST_ADDRESS, function, ..] => matches!(function & !EXCEPTION_BIT, 1..=6 | 15 | WRITE),
+        [0..=LAST_ADDRESS] => true,
+        _ => false,
+    }
+}
+
+/// The length of the frame before its CRC. Impossible headers fail here, so that noise neither
+/// costs a CRC nor holds up the frames behind it.
+#[inline]
+fn body_len(sender: Sender, bytes: &[u8]) -> Result<usize, DecodeError> {
+    let mut header = Reader::new(bytes);
+    let [address, function] = header.array()?;
+    let broadcast =
+        address == 0 && sender == Sender::Client && matches!(function, 5 | 6 | 15 | WRITE);
+    if !(broadcast || (1..=LAST_ADDRESS).contains(&address)) {
+        return Err(DecodeError::byte(0, "an address from 1 to 247", address));
+    }
+    match (sender, function) {
+        (Sender::Server, READ | 4) => match header.byte()? {
+            count if Registers::is_byte_count(count.into()) => Ok(3 + usize::from(count)),
+            count => Err(odd_byte_count(2, count)),
+        },
+        (Sender::Server, 1 | 2) => match header.byte()? {
+            count @ 1..=250 => Ok(3 + usize::from(count)),
+            count => Err(DecodeError::number(2, "a byte count from 1 to 250", count.into())),
+        },
+        (Sender::Client, 1..=6) | (Sender::Server, 5 | 6 | 15 | WRITE) => Ok(6),
+        (Sender::Client, 15 | WRITE) => {
+            let [_, _, high, low, count] = header.array()?;
+            let items = usize::from(u16::from_be_bytes([high, low]));
+            let expected = if function == WRITE { items * 2 } else { items.div_ceil(8) };
+            if expected != usize::from(count) {
+                return Err(DecodeError::mismatch(6, "byte count", expected, count.into()));
+            }
+            if count > Span::MAX_WRITE * 2 {
+                return Err(DecodeError::number(6, "a byte count up to 246", count.into()));
+            }
+            Ok(7 + expected)
+        }
+        (Sender::Server, 0x81..=0x86 | 0x8F | 0x90) => Ok(3),
+        _ => Err(DecodeError::byte(1, "a function code", function)),
+    }
+}
+
+#[inline]
+pub(super) fn open(sender: Sender, bytes: &[u8]) -> Result<Envelope<'_>, DecodeError> {
+    let body_len = body_len(sender, bytes)?;
+    let len = body_len + CRC_LEN;
+    let Some((body @ [address, pdu @ ..], crc)) =
+        bytes.get(..len).and_then(<[u8]>::split_last_chunk)
+    else {
+        return Err(DecodeError::incomplete(len, bytes.len()));
+    };
+    let (expected, found) = (CRC.checksum(body), u16::from_le_bytes(*crc));
+    if expected != found {
+        return Err(DecodeError::checksum(body_len, expected, found));
+    }
+    Ok(Envelope { transaction: 0, unit: UnitId(*address), pdu, len })
+}

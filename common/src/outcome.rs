@@ -1,0 +1,66 @@
+//! How a command ends.
+
+use crate::DecodeError;
+
+/// The end of a command: the instrument's reply, or why there is none.
+pub type Outcome<Reply, Refusal> = Result<Reply, Failure<Refusal>>;
+
+/// Why a command gave no reply. The variant says whether the instrument may have acted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub enum Failure<Refusal> {
+    /// The instrument would not do it, for this reason.
+    #[error("refused: {0}")]
+    Refused(Refusal),
+    /// The link failed on a read, or before a command could take effect. It is safe to try again.
+    #[error("{0}")]
+    Link(LinkError),
+    /// The command went out, and whether it ran is not known. Look at the instrument's state before
+    /// sending it again.
+    #[error("outcome unknown, the command may have run: {0}")]
+    Unknown(LinkError),
+}
+
+impl<Refusal> Failure<Refusal> {
+    /// The failure of a command whose only transmission ended in `error`.
+    pub const fn of_command(error: LinkError) -> Self {
+        match error {
+            LinkError::LineBusy => Self::Link(error),
+            _ => Self::Unknown(error),
+        }
+    }
+
+    /// The same failure with another type of reason.
+    pub fn map_refusal<Other>(self, map: impl FnOnce(Refusal) -> Other) -> Failure<Other> {
+        match self {
+            Self::Refused(refusal) => Failure::Refused(map(refusal)),
+            Self::Link(error) => Failure::Link(error),
+            Self::Unknown(error) => Failure::Unknown(error),
+        }
+    }
+}
+
+/// What went wrong between host and instrument.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum LinkError {
+    /// Nothing came back in time.
+    #[error("no reply")]
+    NoReply,
+    /// Only the request itself came back.
+    #[error("no reply, only an echo of the request")]
+    OnlyEcho,
+    /// The link is set to return each request, and did not.
+    #[error("the request was not echoed")]
+    NoEcho,
+    /// What came back is not a good reply.
+    #[error("damaged reply: {0}")]
+    Damaged(DecodeError),
+    /// The line never fell silent, so the request was not sent.
+    #[error("the line is never silent, so the request was not sent")]
+    LineBusy,
+    /// The instrument answers, but a handshake did not reach its end, for this reason.
+    #[error("{0}")]
+    Handshake(&'static str),
+}

@@ -1,0 +1,204 @@
+//! The one reading that all instruments give.
+
+use core::fmt;
+
+use crate::{Flags, Group, Quality, Quantity, Unit, Value};
+
+/// One measurement with its status.
+///
+/// A bad reading has no value, and nothing can give it one. The raw field stays in the instrument's
+/// own message.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(into = "stored::Reading", try_from = "stored::Reading"))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[must_use]
+pub struct Reading {
+    value: Option<Value>,
+    flags: Flags,
+    code: Option<u16>,
+    quantity: Quantity,
+    channel: Option<u8>,
+    group: Option<Group>,
+    unit: Option<Unit>,
+}
+
+impl Reading {
+    /// A reading of `value`, which is dropped if `flags` make it bad or if it is NaN or infinite.
+    #[inline]
+    pub fn new(quantity: Quantity, value: impl Into<Value>, flags: Flags) -> Self {
+        let value = value.into();
+        let flags = if value.is_finite() { flags } else { flags | Flags::NOT_A_NUMBER };
+        let value = (flags.quality() != Quality::Bad).then_some(value);
+        Self { value, flags, code: None, quantity, channel: None, group: None, unit: None }
+    }
+
+    /// A bad reading. [`Flags::FAULT`] is added if `flags` give no other reason for it.
+    #[inline]
+    pub fn bad(quantity: Quantity, flags: Flags) -> Self {
+        let flags = if flags.quality() == Quality::Bad { flags } else { flags | Flags::FAULT };
+        Self { value: None, flags, code: None, quantity, channel: None, group: None, unit: None }
+    }
+
+    /// Adds flags, and drops the value if they make the reading bad.
+    #[inline]
+    pub fn with_flags(self, more: Flags) -> Self {
+        let flags = self.flags | more;
+        Self { flags, value: self.value.filter(|_| flags.quality() != Quality::Bad), ..self }
+    }
+
+    /// Sets the unit; `None` is unknown.
+    #[inline]
+    pub const fn with_unit(self, unit: Option<Unit>) -> Self {
+        Self { unit, ..self }
+    }
+
+    /// Sets the number of the channel or sensor.
+    #[inline]
+    pub const fn with_channel(self, channel: u8) -> Self {
+        Self { channel: Some(channel), ..self }
+    }
+
+    /// Sets the family of the channel.
+    #[inline]
+    pub const fn with_group(self, group: Group) -> Self {
+        Self { group: Some(group), ..self }
+    }
+
+    /// Sets the vendor's own status or error code.
+    #[inline]
+    pub const fn with_code(self, code: u16) -> Self {
+        Self { code: Some(code), ..self }
+    }
+
+    /// What is measured.
+    pub const fn quantity(&self) -> Quantity {
+        self.quantity
+    }
+
+    /// The number, which is finite; `None` if the reading is bad. It may be uncertain.
+    pub const fn value(&self) -> Option<Value> {
+        self.value
+    }
+
+    /// The number, only if the reading is good.
+    pub fn good_value(&self) -> Option<Value> {
+        self.value.filter(|_| self.quality() == Quality::Good)
+    }
+
+    /// The unit; `None` if neither the wire nor a setting gives it.
+    pub const fn unit(&self) -> Option<Unit> {
+        self.unit
+    }
+
+    /// How far the value can be trusted.
+    pub const fn quality(&self) -> Quality {
+        self.flags.quality()
+    }
+
+    /// The reasons for the quality, and other conditions.
+    pub const fn flags(&self) -> Flags {
+        self.flags
+    }
+
+    /// The weighing channel, temperature sensor or recorder channel, from 1; `None` where there is
+    /// only one.
+    pub const fn channel(&self) -> Option<u8> {
+        self.channel
+    }
+
+    /// The family of a recorder channel.
+    pub const fn group(&self) -> Option<Group> {
+        self.group
+    }
+
+    /// The vendor's own status word, status byte or error number, where the message has one.
+    pub const fn code(&self) -> Option<u16> {
+        self.code
+    }
+}
+
+/// Prints, for example, `channel 1 net 3.82 g uncertain (motion)`.
+impl fmt::Display for Reading {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(channel) = self.channel {
+            write!(f, "{} {channel} ", self.group.map_or("channel", Group::name))?;
+        }
+        write!(f, "{}", self.quantity)?;
+        if let Some(value) = self.value {
+            write!(f, " {value}")?;
+            if let Some(unit) = self.unit {
+                write!(f, " {unit}")?;
+            }
+        }
+        write!(f, " {}", self.quality())?;
+        if self.flags.is_empty() { Ok(()) } else { write!(f, " ({})", self.flags) }
+    }
+}
+
+/// A message or reply that may carry measurements.
+pub trait Readings {
+    /// The measurements, in the order of the message; none for a request or a setting.
+    fn readings(&self) -> impl Iterator<Item = Reading>;
+}
+
+impl Readings for Reading {
+    fn readings(&self) -> impl Iterator<Item = Reading> {
+        core::iter::once(*self)
+    }
+}
+
+impl<T: Readings> Readings for Option<T> {
+    fn readings(&self) -> impl Iterator<Item = Reading> {
+        self.iter().flat_map(T::readings)
+    }
+}
+
+#[cfg(feature = "arbitrary")]
+impl arbitrary::Arbitrary<'_> for Reading {
+    fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
+        let measured = Self::new(u.arbitrary()?, u.arbitrary::<Value>()?, u.arbitrary()?);
+        let (code, channel, group, unit) = u.arbitrary()?;
+        Ok(Self { code, channel, group, unit, ..measured })
+    }
+}
+
+#[cfg(feature = "serde")]
+mod stored {
+    use crate::{Flags, Group, Quality, Quantity, Unit, Value, ValueError};
+
+    /// Spells the quality out for other programs, and checks it on the way back in.
+    #[derive(serde::Serialize, serde::Deserialize)]
+    pub(super) struct Reading {
+        quantity: Quantity,
+        channel: Option<u8>,
+        group: Option<Group>,
+        value: Option<Value>,
+        unit: Option<Unit>,
+        quality: Quality,
+        flags: Flags,
+        code: Option<u16>,
+    }
+
+    impl From<super::Reading> for Reading {
+        fn from(reading: super::Reading) -> Self {
+            let super::Reading { value, flags, code, quantity, channel, group, unit } = reading;
+            Self { quantity, channel, group, value, unit, quality: flags.quality(), flags, code }
+        }
+    }
+
+    impl TryFrom<Reading> for super::Reading {
+        type Error = ValueError;
+
+        fn try_from(stored: Reading) -> Result<Self, ValueError> {
+            let Reading { quantity, channel, group, value, unit, quality, flags, code } = stored;
+            if quality != flags.quality() {
+                return Err(ValueError::rule("quality", "must follow from the flags"));
+            }
+            if value.map(Value::is_finite) != (quality != Quality::Bad).then_some(true) {
+                return Err(ValueError::rule("value", "must be null if bad, and finite if not"));
+            }
+            Ok(Self { value, flags, code, quantity, channel, group, unit })
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! The number in a reading.
+
+use core::fmt;
+
+use crate::{Decimal, Float32, Float64};
+
+/// A number in the form in which the instrument sent it, so that no conversion adds or loses digits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
+pub enum Value {
+    /// Digits or a scaled integer.
+    Decimal(Decimal),
+    /// A single-precision float.
+    Float32(Float32),
+    /// A double-precision float.
+    Float64(Float64),
+}
+
+impl Value {
+    /// The number as an `f64`, for arithmetic. To show it, use `Display`: a `Float32` of 3.82 widens
+    /// to 3.819999933242798.
+    pub fn to_f64(self) -> f64 {
+        match self {
+            Self::Decimal(value) => value.to_f64(),
+            Self::Float32(value) => value.get().into(),
+            Self::Float64(value) => value.get(),
+        }
+    }
+
+    /// Whether it is neither NaN nor infinite.
+    #[inline]
+    pub const fn is_finite(self) -> bool {
+        match self {
+            Self::Decimal(_) => true,
+            Self::Float32(value) => value.is_finite(),
+            Self::Float64(value) => value.is_finite(),
+        }
+    }
+}
+
+macro_rules! from_numbers {
+    ($($number:ty => $variant:ident),*) => {$(
+        impl From<$number> for Value {
+            #[inline]
+            fn from(value: $number) -> Self {
+                Self::$variant(value.into())
+            }
+        }
+    )*};
+}
+from_numbers!(Decimal => Decimal, Float32 => Float32, Float64 => Float64, f32 => Float32, f64 => Float64);
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Decimal(value) => value.fmt(f),
+            Self::Float32(value) => value.fmt(f),
+            Self::Float64(value) => value.fmt(f),
+        }
+    }
+}

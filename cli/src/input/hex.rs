@@ -93,10 +93,13 @@ pub(super) fn pairs(digits: &[u8]) -> impl Iterator<Item = u8> {
 }
 
 /// Whether the first word is set apart from the rest as a counter would be: `001 01 03`,
-/// `0001 01 03`, `0001 01030000`, `12:30 01 03`, `1 0x01 0x03`.
+/// `0001 01 03`, `0001 01030000`, `01: 01 03`, `12:30 01 03`, `1 0x01 0x03`.
 pub(super) fn has_leading_number(line: Cursor<'_>) -> bool {
     let mut rest = line;
     let first = rest.hex_digits();
+    if first.len() == 2 && rest.eat(": ") {
+        return rest.words().next().is_some_and(|word| !word.ends_with(b":"));
+    }
     let is_time = first.len() == 2
         && rest.attempt(|at| (at.eat(":") && at.digits().len() == 2).then_some(())).is_some();
     if first.is_empty() || rest.eat_any(b" \t,;").is_none() || rest.is_spent() {

@@ -17,6 +17,8 @@ mod output;
 mod parser;
 mod prefix;
 mod stamp;
+#[cfg(test)]
+mod tests;
 mod text_file;
 mod title;
 mod window;

@@ -3,12 +3,11 @@
 use gaugewire_common::Source;
 
 use super::code::Code;
-use super::cursor::{Cursor, is_hex};
+use super::cursor::Cursor;
 use super::dump::{self, Dump};
-use super::encoding::is_binary;
 use super::error::{Cause, Fault, InputError};
 use super::hex::{self, BareRow};
-use super::lines::{FOREIGN, Lines};
+use super::lines::Lines;
 use super::output::Output;
 use super::prefix::{self, Prefix};
 use super::stamp::{self, Stamp};
@@ -53,6 +52,8 @@ pub(super) struct Parser {
     last: Option<Form>,
     /// The direction given by a label on a line of its own.
     heading: Source,
+    /// Whether a timestamp on a line of its own waits for its bytes.
+    stamp_above: bool,
     is_counted: bool,
     is_mbpoll: bool,
     dump: Option<Dump>,
@@ -71,6 +72,7 @@ impl Parser {
             body: None,
             last: None,
             heading: Source::Unknown,
+            stamp_above: false,
             is_counted: false,
             is_mbpoll: false,
             dump: None,
@@ -174,7 +176,7 @@ impl Parser {
             return Ok(Body::Skip);
         }
         self.is_mbpoll |= self.last.is_none() && bracketed::is_banner(text);
-        let prefix = prefix::take(cursor, self.format);
+        let mut prefix = prefix::take(cursor, self.format);
         out.source = prefix.source.unwrap_or(self.heading);
         if self.format == Format::Text {
             if cursor.at() == text.at() {
@@ -189,14 +191,17 @@ impl Parser {
             self.unfinished.take_if(|_| self.last.is_none());
             return Err(text.fault(Cause::Repeat));
         }
+        prefix.numbered |= std::mem::take(&mut self.stamp_above);
         if cursor.is_spent() {
+            self.stamp_above = prefix.numbered;
+            self.note_title(lines, text);
             self.heading =
                 prefix.source.filter(|_| !cursor.is_at_comment()).unwrap_or(self.heading);
             out.end_record();
             return Ok(Body::Skip);
         }
         if self.is_mbpoll && (bracketed::is_remark(text) || bracketed::is_remark(*cursor)) {
-            return skip_prose(text);
+            return title::check_is_text(text).map(|()| Body::Skip);
         }
         self.classify_body(lines, line, cursor, prefix, out)
     }
@@ -216,16 +221,14 @@ impl Parser {
         let is_named = !is_quoted && named::is_present(start);
         let is_literal = code.is_some() && (cursor.at() > start.at() || start.is_at_any(b"bB{/"));
         let may_be_prose = !is_named && !is_literal && !prefix.marked && !start.is_at_any(b"<");
-        if may_be_prose && self.last.is_none() && is_title(start) {
-            let text = line.after_blanks();
-            let fault = text.fault_of(text.rest().len(), Cause::OnlyTitle);
-            self.unfinished.get_or_insert_with(|| lines.locate(fault));
-            return skip_prose(text);
+        if may_be_prose && self.last.is_none() && title::is_title(start) {
+            self.note_title(lines, line.after_blanks());
+            return title::check_is_text(line).map(|()| Body::Skip);
         }
         // `xxd -i` ends with the array's length, and a declaration may end before its bracket.
         let is_statement = matches!(start.rest().trim_ascii_end(), [.., b';' | b'=']);
-        if may_be_prose && is_statement && self.last == Some(Form::Code) && is_title(start) {
-            return skip_prose(start);
+        if may_be_prose && is_statement && self.last == Some(Form::Code) && title::is_title(start) {
+            return title::check_is_text(start).map(|()| Body::Skip);
         }
         if code.is_some() && !is_named {
             self.begin(Form::Code, start, out)?;
@@ -328,6 +331,14 @@ impl Parser {
         Ok(true)
     }
 
+    /// Makes sure that input with nothing but titles is not passed over in silence.
+    fn note_title(&mut self, lines: &Lines, text: Cursor<'_>) {
+        if self.last.is_none() && self.unfinished.is_none() {
+            let fault = text.fault_of(text.rest().len(), Cause::OnlyTitle);
+            self.unfinished = Some(lines.locate(fault));
+        }
+    }
+
     /// Notes that a line of bytes starts.
     fn begin(&mut self, form: Form, here: Cursor<'_>, out: &mut Output) -> Result<(), Fault> {
         if self.held.as_ref().is_some_and(|held| held.form != form) {
@@ -354,17 +365,4 @@ impl Parser {
             (out.source, out.line) = now;
         }
     }
-}
-
-/// A line too long to be seen whole could hide bytes, and so could an escape.
-fn is_title(text: Cursor<'_>) -> bool {
-    let has_escape =
-        text.rest().windows(4).any(|four| four.strip_prefix(b"\\x").is_some_and(is_hex));
-    text.is_complete() && !has_escape && title::is_title(text)
-}
-
-/// Skips a line of prose, unless a control code in it shows that the input is not text after all.
-fn skip_prose(mut text: Cursor<'_>) -> Result<Body, Fault> {
-    text.take_while(|byte| byte == FOREIGN || !is_binary(char::from(byte)));
-    if text.peek().is_some() { Err(text.fault(Cause::Control)) } else { Ok(Body::Skip) }
 }

@@ -36,7 +36,9 @@ pub(super) fn take(cursor: &mut Cursor<'_>, format: Format) -> Prefix {
             (prefix.source, prefix.marked) = (Some(source), true);
         } else if let Some(source) = ahead.attempt(|at| label(at).filter(|_| is_open)) {
             prefix.source = Some(source);
-        } else if ahead.attempt(|at| certain_number(at, format)).is_some() {
+        } else if ahead.attempt(|at| certain_number(at, format)).is_some()
+            || (!doubtful_number && ahead.attempt(|at| counter(at, format)).is_some())
+        {
             prefix.numbered = true;
         } else if is_open && ahead.attempt(|at| tag(at, prefix.numbered)).is_some() {
             separator(&mut ahead);
@@ -119,14 +121,13 @@ fn is_one_of(word: &[u8], names: &[&str]) -> bool {
     names.iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes()))
 }
 
-/// A timestamp, counter or length that is not data whatever follows.
+/// A timestamp or length that is not data whatever follows.
 fn certain_number(cursor: &mut Cursor<'_>, format: Format) -> Option<()> {
     cursor
         .attempt(|at| bare_stamp(at, format))
         .or_else(|| cursor.attempt(bracketed_number))
         .or_else(|| cursor.attempt(length))
         .or_else(|| cursor.attempt(named_date))
-        .or_else(|| cursor.attempt(|at| counter(at).filter(|()| format != Format::Text)))
 }
 
 fn bare_stamp(cursor: &mut Cursor<'_>, format: Format) -> Option<()> {
@@ -184,7 +185,13 @@ fn named_date(cursor: &mut Cursor<'_>) -> Option<()> {
 }
 
 /// `12: `, `12) `, `12. `, and `000012-` before bytes that are separated by blanks.
-fn counter(cursor: &mut Cursor<'_>) -> Option<()> {
+fn counter(cursor: &mut Cursor<'_>, format: Format) -> Option<()> {
+    // `01: ` and `01. ` are as likely a byte and a slip.
+    let is_like_byte = match { *cursor }.digits() {
+        [b'0', _] => true,
+        digits => digits.len() == 2 && format == Format::Hex,
+    };
+    (!is_like_byte && format != Format::Text).then_some(())?;
     let digits = cursor.digits().len();
     let is_dash = cursor.eat_any(b":).-")? == b'-';
     let next = cursor.words().next()?;

@@ -3,16 +3,30 @@
 //! Skipping bytes is far worse than refusing a title, so any sign of data outweighs the prose.
 
 use super::cursor::{Cursor, is_hex};
+use super::encoding::is_binary;
+use super::error::{Cause, Fault};
+use super::lines::FOREIGN;
 use super::stamp;
 
 /// Whether the line has a real word, or is only a rule such as `-----`, and holds nothing like data.
 pub(super) fn is_title(line: Cursor<'_>) -> bool {
+    // A line too long to be seen whole could hide bytes, and so could an escape.
+    let is_escape = |four: &[u8]| four.strip_prefix(b"\\x").is_some_and(is_hex);
+    if !line.is_complete() || line.rest().windows(4).any(is_escape) {
+        return false;
+    }
     let words = line.words();
     if words.clone().all(|word| word.iter().all(|byte| b"-=*_~+".contains(byte))) {
         return true;
     }
     let starts_with_byte = words.clone().next().is_some_and(is_like_byte);
     !starts_with_byte && has_prose(line) && !has_data(line)
+}
+
+/// Refuses to skip a line whose control codes show that the input is not text after all.
+pub(super) fn check_is_text(mut line: Cursor<'_>) -> Result<(), Fault> {
+    line.take_while(|byte| byte == FOREIGN || !is_binary(char::from(byte)));
+    if line.peek().is_some() { Err(line.fault(Cause::Control)) } else { Ok(()) }
 }
 
 pub(super) fn has_prose(line: Cursor<'_>) -> bool {
@@ -52,10 +66,14 @@ fn is_like_byte(word: &[u8]) -> bool {
     is_prefixed || (is_pair && cursor.rest().len() <= 1)
 }
 
-/// Eight hex digits or more with at most two stray letters, unless it is a date or time.
+/// Eight hex digits or more with at most two stray letters, unless it is a date, a time or a span of years.
 fn is_like_frame(word: &[u8]) -> bool {
     word.split(|byte| b"=()\"'".contains(byte)).any(|part| {
-        let is_date = matches!(part, [b'2', b'0', _, _, b'0' | b'1', _, b'0'..=b'3', _]);
+        let is_date = matches!(
+            part,
+            [b'2', b'0', _, _, b'0' | b'1', _, b'0'..=b'3', _]
+                | [b'2', b'0', _, _, b'-', b'2', b'0', _, _]
+        );
         let hex = part.iter().filter(|byte| byte.is_ascii_hexdigit()).count();
         let is_stray = |byte: &&u8| !byte.is_ascii_hexdigit() && !b",:-xh\\[]<>".contains(byte);
         hex >= 8

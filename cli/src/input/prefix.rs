@@ -32,6 +32,8 @@ pub(super) fn take(cursor: &mut Cursor<'_>, format: Format) -> Prefix {
     let mut doubtful_number = false;
     for _ in 0..MAX_FIELDS {
         let is_open = prefix.source.is_none();
+        // `--format log` vouches for one timestamp on a line, not for all that look like one.
+        let format = if format == Format::Log && prefix.numbered { Format::Auto } else { format };
         if let Some(source) = ahead.attempt(|at| mark(at).filter(|_| is_open)) {
             (prefix.source, prefix.marked) = (Some(source), true);
         } else if let Some(source) = ahead.attempt(|at| label(at).filter(|_| is_open)) {
@@ -216,7 +218,8 @@ fn doubtful(cursor: &mut Cursor<'_>) -> Option<()> {
     let mut next = cursor.after_blanks();
     // Before a bare `<`, a long number is more likely the packed request that it answers.
     let most = if mark(&mut next).is_some() { 6 } else { 19 };
-    ((1..=most).contains(&digits) && cursor.is_at_any(b" \t-,;:")).then_some(())
+    let is_joined = matches!(cursor.rest(), [b':' | b'-', b'0'..=b'9', ..]);
+    ((1..=most).contains(&digits) && !is_joined && cursor.is_at_any(b" \t-,;:")).then_some(())
 }
 
 /// `COM3`, `/dev/ttyUSB0`, `[RTU]`, or after a timestamp any word, such as `DEBUG`.

@@ -62,6 +62,8 @@ fn three_bytes_that_look_like_a_time_are_data_among_their_like() {
     reads("01:03:10", "010310");
     reads("01:03:10\n01:03:AF\n01:03:11\n", "010310 0103AF 010311");
     reads("01-03-10", "010310");
+    reads("01:03:10:00 < 01", "01031000 <01");
+    reads_as(Format::Log, "12:30:45 01:03:10", "010310");
 }
 
 #[test]

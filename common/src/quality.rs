@@ -37,6 +37,8 @@ crate::flag_set! {
         const OUT_OF_TOLERANCE = 1 << 11;
         /// The sender doubts the value and does not say why.
         const DOUBTFUL = 1 << 12;
+        /// The decimal point is neither on the wire nor set, so the value is the bare digits.
+        const UNSCALED = 1 << 13;
 
         /// The load is over the capacity.
         const OVERLOAD = 1 << 16;

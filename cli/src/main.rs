@@ -1,3 +1,5 @@
 //! The `gaugewire` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    gaugewire::run()
+}

@@ -1,0 +1,168 @@
+//! The libraries' decoders behind one interface, for `decode`.
+
+use gaugewire_common::{Damage, Decode, DecodeError, Event, Explain, Extent, Readings, Source};
+use serde::Serialize;
+
+use crate::error::Result;
+use crate::report::Report;
+
+/// More than any frame, image or record has.
+const MAX_FRAME_LEN: usize = 4096;
+
+/// A message that can be printed in every form.
+pub trait Message: Serialize + Readings + Explain {}
+
+impl<M: Serialize + Readings + Explain> Message for M {}
+
+/// Turns the bytes of one link into a report.
+pub trait Listen {
+    /// Takes the next bytes.
+    fn feed(&mut self, source: Source, bytes: &[u8], report: &mut Report<'_>) -> Result;
+
+    /// Notes the end of a line, dump or array, which delimits messages that have no framing.
+    fn end_record(&mut self, _report: &mut Report<'_>) -> Result {
+        Ok(())
+    }
+
+    /// Ends the input, or marks a gap in it.
+    fn finish(&mut self, report: &mut Report<'_>) -> Result;
+}
+
+/// One value for each [`Source`].
+#[derive(Default)]
+struct BySource<T>([T; 3]);
+
+impl<T> BySource<T> {
+    fn of(&mut self, source: Source) -> &mut T {
+        let [host, instrument, unknown] = &mut self.0;
+        match source {
+            Source::Host => host,
+            Source::Instrument => instrument,
+            Source::Unknown => unknown,
+        }
+    }
+}
+
+/// Listens to a byte stream with `decoder`.
+pub fn stream(decoder: impl Decode<Message: Message> + 'static) -> Box<dyn Listen> {
+    Box::new(Stream { decoder, recent: BySource::default() })
+}
+
+struct Stream<D> {
+    decoder: D,
+    recent: BySource<Recent>,
+}
+
+/// The latest bytes of a stream, kept only for `--explain`.
+#[derive(Default)]
+struct Recent {
+    offset: u64,
+    bytes: Vec<u8>,
+}
+
+impl Recent {
+    fn push(&mut self, bytes: &[u8]) {
+        if self.bytes.len() > 2 * MAX_FRAME_LEN {
+            self.offset += self.bytes.drain(..self.bytes.len() - MAX_FRAME_LEN).len() as u64;
+        }
+        self.bytes.extend_from_slice(bytes);
+    }
+
+    fn get(&self, extent: Extent) -> Option<&[u8]> {
+        let start = usize::try_from(extent.offset.checked_sub(self.offset)?).ok()?;
+        self.bytes.get(start..)?.get(..usize::try_from(extent.len).ok()?)
+    }
+}
+
+impl<D: Decode<Message: Message>> Stream<D> {
+    fn report(&mut self, event: &Event<D::Message>, report: &mut Report<'_>) -> Result {
+        match event {
+            Event::Message(message, extent) => {
+                let frame = self.recent.of(extent.source).get(*extent);
+                report.message(message, *extent, frame.unwrap_or_default())
+            }
+            Event::Damage(damage) => report.damage(damage),
+            Event::Idle(extent) => report.idle(*extent),
+            Event::Echo(extent) => report.echo(*extent),
+        }
+    }
+}
+
+impl<D: Decode<Message: Message>> Listen for Stream<D> {
+    fn feed(&mut self, source: Source, mut bytes: &[u8], report: &mut Report<'_>) -> Result {
+        if report.explains() {
+            self.recent.of(source).push(bytes);
+        }
+        while let Some(event) = &self.decoder.decode(source, &mut bytes) {
+            self.report(event, report)?;
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, report: &mut Report<'_>) -> Result {
+        while let Some(event) = &self.decoder.decode_end() {
+            self.report(event, report)?;
+        }
+        Ok(())
+    }
+}
+
+/// Listens to messages that have no framing, such as process images: each line, dump or array of
+/// the input is one, and goes whole to `decode`. Unmarked bytes come as [`Source::Unknown`].
+pub fn records<M: Message>(
+    decode: impl FnMut(Source, &[u8]) -> std::result::Result<M, DecodeError> + 'static,
+) -> Box<dyn Listen> {
+    let extent = Extent { source: Source::Unknown, offset: 0, len: 0 };
+    Box::new(Records { decode, extent, bytes: Vec::new(), offsets: BySource::default() })
+}
+
+struct Records<F> {
+    decode: F,
+    extent: Extent,
+    bytes: Vec<u8>,
+    offsets: BySource<u64>,
+}
+
+impl<M, F> Listen for Records<F>
+where
+    M: Message,
+    F: FnMut(Source, &[u8]) -> std::result::Result<M, DecodeError>,
+{
+    fn feed(&mut self, source: Source, bytes: &[u8], report: &mut Report<'_>) -> Result {
+        if bytes.is_empty() {
+            return Ok(());
+        }
+        if source != self.extent.source {
+            self.end_record(report)?;
+        }
+        let offset = self.offsets.of(source);
+        if self.extent.len == 0 {
+            self.extent = Extent { source, offset: *offset, len: 0 };
+        }
+        *offset += bytes.len() as u64;
+        self.extent.len += bytes.len() as u64;
+        self.bytes.extend(bytes.iter().take(MAX_FRAME_LEN - self.bytes.len()));
+        Ok(())
+    }
+
+    fn end_record(&mut self, report: &mut Report<'_>) -> Result {
+        let (extent, bytes) = (self.extent, std::mem::take(&mut self.bytes));
+        self.extent.len = 0;
+        let decoded = match extent.len {
+            0 => return Ok(()),
+            len if len == bytes.len() as u64 => (self.decode)(extent.source, &bytes),
+            _ => Err(DecodeError::rule(
+                0,
+                "far too long for one message; give each a line of its own",
+            )),
+        };
+        match decoded {
+            Ok(message) => report.message(&message, extent, &bytes),
+            Err(error) => report.damage(&Damage::new(extent, extent.offset, error)),
+        }
+    }
+
+    fn finish(&mut self, report: &mut Report<'_>) -> Result {
+        self.end_record(report)
+    }
+}

@@ -1,0 +1,141 @@
+//! The options that all devices share.
+
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+use std::time::Duration;
+
+use gaugewire_common::Decimal;
+
+use crate::error::{Error, Result};
+use crate::port::{Endpoint, LineSettings, Parity};
+
+/// `--address`.
+#[derive(Debug, Clone, clap::Args)]
+pub struct AddressOption {
+    /// The address as set on the instrument; `read`, `scan` and `sim` take several, as in 1,2,5-8
+    #[arg(long, short, value_name = "N", value_delimiter = ',')]
+    address: Vec<AddressRange>,
+}
+
+/// `--json`.
+#[derive(Debug, Clone, clap::Args)]
+pub struct JsonOption {
+    /// Print one JSON object a line
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// The settings of a serial port.
+#[derive(Debug, Clone, clap::Args)]
+#[command(next_help_heading = "Line")]
+pub struct LineOptions {
+    /// Bits per second
+    #[arg(long, value_parser = clap::value_parser!(u32).range(50..))]
+    baud: Option<u32>,
+    /// The parity bit
+    #[arg(long)]
+    parity: Option<Parity>,
+    /// Data bits
+    #[arg(long, value_name = "7|8", value_parser = clap::value_parser!(u8).range(7..=8))]
+    data_bits: Option<u8>,
+    /// Stop bits
+    #[arg(long, value_name = "1|2", value_parser = clap::value_parser!(u8).range(1..=2))]
+    stop_bits: Option<u8>,
+    /// The adapter returns what is sent, as many two-wire RS-485 adapters do
+    #[arg(long)]
+    pub echo: bool,
+    /// Show the bytes on standard error, as a transcript that `decode` reads
+    #[arg(long)]
+    pub trace: bool,
+}
+
+/// How to reach an instrument.
+#[derive(Debug, Clone, clap::Args)]
+pub struct ConnectOptions {
+    /// A serial port such as /dev/ttyUSB0 or COM3, tcp://HOST:PORT, or `sim` for a simulator
+    pub endpoint: Endpoint,
+    #[command(flatten)]
+    pub(crate) address: AddressOption,
+    #[command(flatten)]
+    json: JsonOption,
+    #[command(flatten)]
+    pub(crate) line: LineOptions,
+    /// How long to wait for a reply, as in 1s or 250ms
+    #[arg(long, value_name = "TIME", value_parser = parse_timeout)]
+    pub timeout: Option<Duration>,
+    /// How many more times to send a read that gets no good reply; a command is never repeated
+    #[arg(long, value_name = "N")]
+    pub retries: Option<u8>,
+}
+
+impl LineOptions {
+    /// The settings given, and the device's own for the rest.
+    pub fn settings(&self, device: LineSettings) -> LineSettings {
+        LineSettings {
+            baud: self.baud.unwrap_or(device.baud),
+            data_bits: self.data_bits.unwrap_or(device.data_bits),
+            parity: self.parity.unwrap_or(device.parity),
+            stop_bits: self.stop_bits.unwrap_or(device.stop_bits),
+        }
+    }
+}
+
+impl AddressOption {
+    /// The addresses given, each once, or else `default`.
+    pub fn all_or(&self, default: impl IntoIterator<Item = u8>) -> Vec<u8> {
+        let mut addresses = Vec::new();
+        for address in self.address.iter().flat_map(|range| range.0.clone()) {
+            if !addresses.contains(&address) {
+                addresses.push(address);
+            }
+        }
+        if addresses.is_empty() { default.into_iter().collect() } else { addresses }
+    }
+
+    /// The one address given, or else `default`.
+    pub fn one_or(&self, default: u8) -> Result<u8> {
+        match *self.all_or([default]) {
+            [address] => Ok(address),
+            _ => Err(Error::usage("a command goes to one --address at a time")),
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+struct AddressRange(RangeInclusive<u8>);
+
+impl FromStr for AddressRange {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        let number = |text: &str| match text.trim().to_ascii_lowercase().strip_prefix("0x") {
+            Some(hex) => u8::from_str_radix(hex, 16).ok(),
+            None => text.trim().parse().ok(),
+        };
+        let (first, last) = text.split_once('-').unwrap_or((text, text));
+        match (number(first), number(last)) {
+            (Some(first), Some(last)) if first <= last => Ok(Self(first..=last)),
+            _ => Err("an address is a number up to 255, such as 3 or 0xC0, or a range such as 1-8"),
+        }
+    }
+}
+
+/// Reads a time such as `500ms`, `1,5s` or `2min`.
+pub fn parse_duration(text: &str) -> std::result::Result<Duration, String> {
+    const UNITS: [(&str, u64); 5] =
+        [("ms", 1), ("s", 1000), ("min", 60_000), ("m", 60_000), ("h", 3_600_000)];
+    let parse = |(suffix, millis): (&str, u64)| {
+        let thousandths = text.trim().strip_suffix(suffix)?.parse::<Decimal>().ok()?.scaled(3)?;
+        u64::try_from(thousandths).ok()?.checked_mul(millis).map(Duration::from_micros)
+    };
+    let zero = (text.trim() == "0").then_some(Duration::ZERO);
+    let time = UNITS.into_iter().find_map(parse).or(zero);
+    time.ok_or_else(|| "a time needs its unit (ms, s, min or h), as in 500ms or 1.5s".into())
+}
+
+fn parse_timeout(text: &str) -> std::result::Result<Duration, String> {
+    let allowed = Duration::from_millis(1)..=Duration::from_secs(3600);
+    Some(parse_duration(text)?)
+        .filter(|time| allowed.contains(time))
+        .ok_or_else(|| "a timeout is from 1ms to 1h".into())
+}

@@ -1,0 +1,202 @@
+//! Everything that the tool prints. All of it passes through [`escape`], so no byte from an
+//! instrument or a file reaches the terminal as a control code.
+
+pub(crate) mod csv;
+mod escape;
+pub mod human;
+mod json;
+pub(crate) mod live;
+
+use std::fmt::{self, Display, Write as _};
+use std::io::{self, BufWriter, Write};
+use std::process::ExitCode;
+
+use clap::ArgMatches;
+use gaugewire_common::{Instant, Reading, Readings, Source};
+use serde::Serialize;
+use serde_json::Value;
+
+use crate::error::{Error, Kind, Result};
+
+/// The form of standard output.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// For people.
+    Human,
+    /// One object a line.
+    Json,
+}
+
+/// A message or reply, without its type.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Record {
+    /// Its serialised form.
+    pub message: Value,
+    /// Its measurements.
+    pub readings: Vec<Reading>,
+}
+
+impl Record {
+    /// The record of `message`.
+    pub fn of(message: &(impl Serialize + Readings)) -> Result<Self> {
+        Self::new(message, message.readings())
+    }
+
+    /// A record whose readings come from elsewhere.
+    pub fn new(
+        message: &impl Serialize,
+        readings: impl IntoIterator<Item = Reading>,
+    ) -> Result<Self> {
+        let message = match serde_json::to_value(message) {
+            // A variant without data is a bare name, and `message` is always an object.
+            Ok(Value::String(name)) => Value::Object([(name, Value::Null)].into_iter().collect()),
+            Ok(message) => message,
+            Err(error) => return Err(Error::new(Kind::Output, error)),
+        };
+        Ok(Self { message, readings: readings.into_iter().collect() })
+    }
+}
+
+/// Standard output, buffered.
+pub struct Output {
+    out: BufWriter<Box<dyn Write>>,
+    style: Style,
+    tracing: bool,
+    line: String,
+}
+
+impl Output {
+    /// An output to anywhere.
+    pub fn new(out: Box<dyn Write>, style: Style) -> Self {
+        let out = BufWriter::with_capacity(1 << 16, out);
+        Self { out, style, tracing: false, line: String::new() }
+    }
+
+    pub(crate) fn for_arguments(matches: &ArgMatches) -> Self {
+        let flag = |name| matches!(matches.try_get_one(name), Ok(Some(&true)));
+        let style = if flag("json") { Style::Json } else { Style::Human };
+        Self { tracing: flag("trace"), ..Self::new(Box::new(io::stdout().lock()), style) }
+    }
+
+    /// The form that the user chose.
+    pub fn style(&self) -> Style {
+        self.style
+    }
+
+    /// Prints one line, with any control characters in it spelt out.
+    pub fn line(&mut self, text: impl Display) -> Result {
+        self.line.clear();
+        write!(self.line, "{text}").map_err(|error| Error::new(Kind::Output, error))?;
+        let safe = escape::escape(&self.line, self.style);
+        self.out
+            .write_all(safe.as_bytes())
+            .and_then(|()| self.out.write_all(b"\n"))
+            .map_err(|e| unwritable(&e))
+    }
+
+    /// Prints a frame that `encode` made.
+    pub fn frame(&mut self, bytes: &[u8]) -> Result {
+        match self.style {
+            Style::Human => self.line(hex(bytes)),
+            Style::Json => self.json_object(&[("frame", hex(bytes).into())]),
+        }
+    }
+
+    /// Prints what an instrument answered.
+    pub fn reply(&mut self, reply: &(impl Serialize + Readings)) -> Result {
+        self.record(&Record::of(reply)?)
+    }
+
+    /// Prints a record and its readings.
+    pub fn record(&mut self, record: &Record) -> Result {
+        if self.style == Style::Json {
+            return self.json_record(&[], record);
+        }
+        let mut lines =
+            human::outline(&record.message).into_iter().chain(human::readings(&record.readings));
+        lines.try_for_each(|line| self.line(line))
+    }
+
+    /// Passes on what has been printed.
+    pub fn flush(&mut self) -> Result {
+        self.out.flush().map_err(|error| unwritable(&error))
+    }
+
+    /// Moves the cursor or changes the terminal's mode. `codes` never come from input.
+    fn control(&mut self, codes: fmt::Arguments<'_>) -> Result {
+        self.out.write_fmt(codes).map_err(|error| unwritable(&error))
+    }
+
+    /// Prints a remark on standard error, such as a `"hint"` or a `"note"`.
+    pub fn notice(&mut self, label: &str, text: impl Display) {
+        // Only the order of the two streams is at stake; the next write reports a failure.
+        self.flush().ok();
+        notice(self.tracing, label, text);
+    }
+
+    /// Prints a failure and its hints on standard error.
+    pub(crate) fn complain(&mut self, error: &Error) {
+        self.notice("error", error);
+        error.hints.iter().for_each(|hint| self.notice("hint", hint));
+    }
+
+    /// Prints how the run ended, and gives its exit status.
+    pub(crate) fn conclude(mut self, result: Result) -> ExitCode {
+        let flushed = self.flush();
+        let Err(error) = result.and(flushed) else { return ExitCode::SUCCESS };
+        let printed = match error.kind {
+            Kind::Stopped | Kind::Reported => true,
+            Kind::Usage | Kind::Output => false,
+            _ => {
+                self.style == Style::Json
+                    && self.json_error(&[], &error, None).and_then(|()| self.flush()).is_ok()
+            }
+        };
+        if !printed {
+            self.complain(&error);
+        }
+        error.exit_status().into()
+    }
+}
+
+impl fmt::Debug for Output {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Output").field("style", &self.style).finish_non_exhaustive()
+    }
+}
+
+fn unwritable(error: &io::Error) -> Error {
+    let kind = if error.kind() == io::ErrorKind::BrokenPipe { Kind::Stopped } else { Kind::Output };
+    Error::new(kind, format_args!("cannot write to standard output: {error}"))
+}
+
+/// Bytes as upper-case hex with spaces.
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(" ")
+}
+
+/// Prints a remark on standard error. While `tracing` it is a comment, so that all of standard
+/// error is a transcript.
+pub(crate) fn notice(tracing: bool, label: &str, text: impl Display) {
+    let comment = if tracing { "# " } else { "" };
+    for (index, line) in text.to_string().trim_end().lines().enumerate() {
+        let label = if index == 0 { format!("{label}: ") } else { String::new() };
+        to_stderr(&format!("{comment}{label}{}\n", escape::escape(line, Style::Human)));
+    }
+}
+
+/// Prints bytes on standard error as a line of a transcript.
+pub(crate) fn trace(time: Option<Instant>, source: Source, bytes: &[u8]) {
+    if bytes.is_empty() {
+        return;
+    }
+    let mark = if source == Source::Host { '>' } else { '<' };
+    let seconds = time.map(|time| time.duration_since(Instant::ZERO).as_secs_f64());
+    let comment = seconds.map(|seconds| format!("  # {seconds:.3} s")).unwrap_or_default();
+    to_stderr(&format!("{mark} {}{comment}\n", hex(bytes)));
+}
+
+/// `eprint!` would panic on a closed pipe, and there is nowhere left to report that.
+pub(crate) fn to_stderr(text: &str) {
+    io::stderr().write_all(text.as_bytes()).ok();
+}

@@ -1,0 +1,99 @@
+//! `scan`: which addresses answer.
+
+use std::io::IsTerminal;
+use std::time::Duration;
+
+use clap::ArgMatches;
+
+use crate::device::Device;
+use crate::error::{Error, Kind, Result};
+use crate::interrupt;
+use crate::options::ConnectOptions;
+use crate::output::{Output, Style, to_stderr};
+use crate::session::Session;
+
+/// Enough for the quickest read at 2400 baud.
+const TIMEOUT: Duration = Duration::from_millis(250);
+
+/// A late reply names its sender, so it cannot be taken for the next address's.
+const QUIET: Duration = Duration::from_millis(50);
+
+/// Where the line cannot be redrawn, progress is reported for every this many addresses.
+const PROGRESS_STEP: usize = 10;
+
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    connect: ConnectOptions,
+}
+
+impl Arguments {
+    pub(super) fn run<D: Device>(
+        self,
+        device: &D,
+        matches: &ArgMatches,
+        output: &mut Output,
+    ) -> Result {
+        let addresses = self.connect.address.all_or(D::ADDRESSES);
+        let mut session = Session::new(device, &self.connect, matches, vec![D::DEFAULT_ADDRESS]);
+        session.hurry(TIMEOUT, QUIET);
+        let mut meter = device.meter(&session)?;
+        if meter.only_listens() {
+            return Err(
+                Error::usage("this link has no addresses to scan").hint("`read` listens to it")
+            );
+        }
+        let redraw = std::io::stderr().is_terminal() && !self.connect.line.trace;
+        let (mut found, mut last_failure) = (0, None);
+        interrupt::catch();
+        for (index, &address) in addresses.iter().enumerate() {
+            let progress = format!("address {address} ({} of {})", index + 1, addresses.len());
+            if redraw {
+                to_stderr(&format!("trying: {progress}"));
+            } else if index % PROGRESS_STEP == 0 {
+                output.notice("trying", progress);
+            }
+            let result = meter.probe(&mut session, address);
+            if redraw {
+                to_stderr("\r\x1B[K");
+            }
+            match result {
+                Err(error) if error.kind == Kind::NoReply => _ = last_failure.get_or_insert(error),
+                Err(error) if error.kind == Kind::Damaged => {
+                    output.notice("note", format_args!("address {address}: {error}"));
+                    last_failure = Some(error);
+                }
+                Err(error) if error.kind != Kind::Refused => return Err(error),
+                answer => {
+                    found += 1;
+                    print_answer(output, address, answer.err().as_ref())?;
+                }
+            }
+        }
+        if found > 0 {
+            output
+                .notice("done", format_args!("{found} of {} addresses answered", addresses.len()));
+            return Ok(());
+        }
+        let mut hints = last_failure.map(|error| error.hints).unwrap_or_default();
+        hints.retain(|hint| !hint.contains("gaugewire scan"));
+        Err(Error { hints, ..Error::new(Kind::NoReply, "no address answered") })
+    }
+}
+
+fn print_answer(output: &mut Output, address: u8, refusal: Option<&Error>) -> Result {
+    match (output.style(), refusal) {
+        (Style::Json, _) => {
+            let refusal = refusal.map(ToString::to_string);
+            output.json_object(&[("address", address.into()), ("refusal", refusal.into())])?;
+        }
+        (Style::Human, None) => output.line(format_args!("address {address} answers"))?,
+        (Style::Human, Some(refusal)) => {
+            output.line(format_args!(
+                "address {address} answers, but may be another device: {refusal}"
+            ))?;
+        }
+    }
+    output.flush()
+}

@@ -1,0 +1,40 @@
+//! `send`: one read or command.
+
+use clap::ArgMatches;
+
+use crate::device::Device;
+use crate::error::{Error, Kind, Result};
+use crate::options::ConnectOptions;
+use crate::output::Output;
+use crate::session::Session;
+
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+pub(super) struct Arguments {
+    /// Do not ask before calibrating, changing an address or line, writing EEPROM or starting a process
+    #[arg(long, short)]
+    yes: bool,
+    #[command(flatten)]
+    connect: ConnectOptions,
+}
+
+impl Arguments {
+    pub(super) fn run<D: Device>(
+        self,
+        device: &D,
+        command: D::Command,
+        matches: &ArgMatches,
+        output: &mut Output,
+    ) -> Result {
+        let address = self.connect.address.one_or(D::DEFAULT_ADDRESS)?;
+        let mut session = Session::new(device, &self.connect, matches, vec![address]);
+        if self.yes {
+            session.consent();
+        }
+        device.send(address, command, &mut session, output).map_err(|error| match error.kind {
+            Kind::Port if session.has_sent() => Error { kind: Kind::Unknown, ..error }
+                .context("outcome unknown, the command may have run"),
+            _ => error,
+        })
+    }
+}

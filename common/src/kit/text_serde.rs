@@ -6,8 +6,6 @@ use core::str::FromStr;
 use serde::Deserializer;
 use serde::de::{Error, Visitor};
 
-use crate::ValueError;
-
 /// Reads a string and parses it.
 ///
 /// # Errors
@@ -16,14 +14,14 @@ use crate::ValueError;
 pub fn deserialize_text<'de, D, T>(deserializer: D) -> Result<T, D::Error>
 where
     D: Deserializer<'de>,
-    T: FromStr<Err = ValueError>,
+    T: FromStr<Err: fmt::Display>,
 {
     deserializer.deserialize_str(Parser(T::from_str))
 }
 
-struct Parser<T>(fn(&str) -> Result<T, ValueError>);
+struct Parser<T, Why>(fn(&str) -> Result<T, Why>);
 
-impl<T> Visitor<'_> for Parser<T> {
+impl<T, Why: fmt::Display> Visitor<'_> for Parser<T, Why> {
     type Value = T;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

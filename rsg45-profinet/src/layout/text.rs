@@ -1,0 +1,148 @@
+//! The text form of a layout. Users keep it in files, so all that parses must always parse.
+
+use core::fmt;
+use core::str::FromStr;
+
+use super::Draft;
+use crate::{Channel, Direction, Entry, Layout, LayoutError, Submodule};
+
+/// Why a text is not a layout.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ParseLayoutError {
+    /// The text is not written as a layout is.
+    #[error("line {line}, column {column}: expected {expected}")]
+    Syntax {
+        /// The line, from 1.
+        line: usize,
+        /// The character in that line, from 1.
+        column: usize,
+        /// What should stand there.
+        expected: &'static str,
+    },
+    /// The text describes an impossible layout.
+    #[error(transparent)]
+    Layout(#[from] LayoutError),
+}
+
+const CHANNEL: &str = "a channel: u1 to u40, d1 to d20 or m1 to m12";
+const SUBMODULE: &str = "the channel's submodule, such as 0x01000005 or value+total32";
+const OFFSET: &str = "a decimal offset such as @10, or @10/4 for input and output";
+
+/// The words of one line.
+struct Words<'a> {
+    line: &'a str,
+    number: usize,
+    rest: &'a str,
+    /// The line from the last word on.
+    from_word: &'a str,
+}
+
+fn is_separator(c: char) -> bool {
+    c.is_whitespace() || matches!(c, ',' | ';' | '=' | ':' | '"' | '\u{FEFF}')
+}
+
+impl<'a> Words<'a> {
+    fn next(&mut self) -> Option<&'a str> {
+        self.from_word = self.rest.trim_start_matches(is_separator);
+        let ends = |&(at, c): &(usize, char)| is_separator(c) || (c == '@' && at > 0);
+        let end = self.from_word.char_indices().find(ends);
+        let (word, rest) =
+            self.from_word.split_at_checked(end.map_or(self.from_word.len(), |(at, _)| at))?;
+        self.rest = rest;
+        (!word.is_empty()).then_some(word)
+    }
+
+    fn expected(&self, expected: &'static str) -> ParseLayoutError {
+        let before = self.line.strip_suffix(self.from_word).unwrap_or_default();
+        let column = before.chars().count().saturating_add(1);
+        ParseLayoutError::Syntax { line: self.number, column, expected }
+    }
+
+    fn entry(&mut self) -> Result<Option<Entry>, ParseLayoutError> {
+        let Some(word) = self.next() else { return Ok(None) };
+        let channel = word.parse().map_err(|_| self.expected(CHANNEL))?;
+        let entry = Entry::new(channel, self.submodule(channel)?);
+        if !self.rest.trim_start_matches(is_separator).starts_with('@') {
+            return Ok(Some(entry));
+        }
+        let placed = self.next().and_then(|word| with_offsets(entry, word.strip_prefix('@')?));
+        placed.map(Some).ok_or_else(|| self.expected(OFFSET))
+    }
+
+    fn submodule(&mut self, channel: Channel) -> Result<Submodule, ParseLayoutError> {
+        let word = self.next().unwrap_or_default();
+        if let Ok(named) = word.parse() {
+            return Ok(named);
+        }
+        let digits = word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word);
+        let found = u32::from_str_radix(digits, 16).map_err(|_| self.expected(SUBMODULE))?;
+        Ok(Submodule::from_ident(found).ok_or(LayoutError::NoSuchSubmodule { channel, found })?)
+    }
+}
+
+fn with_offsets(entry: Entry, text: &str) -> Option<Entry> {
+    Some(match text.split_once('/') {
+        Some((input, output)) => entry
+            .with_offset(Direction::Input, input.parse().ok()?)
+            .with_offset(Direction::Output, output.parse().ok()?),
+        None if entry.submodule().len(Direction::Input) == 0 => {
+            entry.with_offset(Direction::Output, text.parse().ok()?)
+        }
+        None => entry.with_offset(Direction::Input, text.parse().ok()?),
+    })
+}
+
+/// Reads entries such as `u1=0x01000005`, with commas, semicolons, spaces or line ends between them.
+///
+/// A submodule is given by its ident or its [name](Submodule::name). `@10` after it gives its
+/// offset, and `@10/4` its input and output offsets. `#` starts a comment. Every later release
+/// reads what this one reads.
+impl FromStr for Layout {
+    type Err = ParseLayoutError;
+
+    fn from_str(text: &str) -> Result<Self, ParseLayoutError> {
+        let mut draft = Draft::new();
+        let lines = text.lines().flat_map(|line| line.split('\r'));
+        for (index, line) in lines.enumerate() {
+            let line = line.split('#').next().unwrap_or_default();
+            let number = index.saturating_add(1);
+            let mut words = Words { line, number, rest: line, from_word: line };
+            while let Some(entry) = words.entry()? {
+                draft.add(entry)?;
+            }
+        }
+        Ok(draft.finish()?)
+    }
+}
+
+impl Layout {
+    fn is_packed(&self) -> bool {
+        Direction::ALL.iter().all(|&direction| {
+            let mut used = self.placed().iter().filter(|each| each.submodule.len(direction) > 0);
+            let end = used.try_fold(0, |end, each| {
+                (usize::from(each.offset(direction)) == end).then_some(each.end(direction))
+            });
+            end.is_some()
+        })
+    }
+}
+
+/// Prints the text form on one line, with offsets only if they are not the packed ones.
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let packed = self.is_packed();
+        for (index, entry) in self.entries().enumerate() {
+            let comma = if index == 0 { "" } else { "," };
+            write!(f, "{comma}{}={:#010X}", entry.channel(), entry.submodule().ident())?;
+            let offsets = Direction::ALL.iter().filter_map(|direction| entry.offset(*direction));
+            for (offset, mark) in offsets.zip(['@', '/']).filter(|_| !packed) {
+                write!(f, "{mark}{offset}")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+gaugewire_common::serde_as_text!(Layout);

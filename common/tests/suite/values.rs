@@ -1,0 +1,143 @@
+//! Numbers, text, dates, readings and the words of errors.
+
+use std::cmp::Ordering;
+
+use gaugewire_common::prelude::*;
+use gaugewire_common::{Date, DateTime, Float32, Float64, List, Text};
+use proptest::prelude::*;
+
+use crate::seeded;
+
+fn decimal(text: &str) -> Decimal {
+    text.parse().unwrap()
+}
+
+#[test]
+fn a_decimal_keeps_its_digits() {
+    for (text, mantissa, decimals) in [
+        ("265.322", 265_322, 3),
+        ("-0.050", -50, 3),
+        ("0", 0, 0),
+        ("-9223372036854775808", i64::MIN, 0),
+    ] {
+        assert_eq!(decimal(text), Decimal::new(mantissa, decimals).unwrap());
+        assert_eq!(decimal(text).to_string(), text);
+    }
+    assert_eq!(decimal(" +9,05 "), decimal("9.05"));
+    assert_eq!(format!("{:>7}", decimal("-1.5")), "   -1.5");
+}
+
+#[test]
+fn what_is_no_plain_number_is_refused() {
+    for text in [
+        "",
+        "-",
+        ".",
+        "1.2.3",
+        "1,234.5",
+        "1e3",
+        "1 2",
+        "9223372036854775808",
+        "0.0000000000000000001",
+    ] {
+        assert!(text.parse::<Decimal>().is_err(), "{text:?}");
+    }
+}
+
+#[test]
+fn a_value_is_fitted_to_a_field_or_refused_but_never_rounded() {
+    let fit = |text| {
+        decimal(text).fit("target", decimal("0.0"), decimal("9999.9")).map_err(|e| e.to_string())
+    };
+    assert_eq!((fit("12"), fit("12.500")), (Ok(120), Ok(125)));
+    assert_eq!(
+        fit("12.55").unwrap_err(),
+        "target has 1 decimal place(s), so 12.55 would have to be rounded"
+    );
+    assert_eq!(fit("10000").unwrap_err(), "target must be from 0.0 to 9999.9, not 10000");
+    assert!(fit("9223372036854775807").is_err() && fit("-9223372036854775807").is_err());
+}
+
+#[test]
+fn a_float_prints_its_shortest_digits_and_reads_a_decimal_comma() {
+    assert_eq!(Value::from(Float32::from_bits(0x4074_7AE1)).to_string(), "3.82");
+    assert_eq!("3,82".parse(), Ok(Float32::from_bits(0x4074_7AE1)));
+    assert!("1e39".parse::<Float32>().is_err() && "1e39".parse::<Float64>().is_ok());
+}
+
+#[test]
+fn a_bad_reading_has_no_value_however_it_became_bad() {
+    let good = Reading::new(Quantity::Net, decimal("1.5"), Flags::TARED);
+    assert_eq!((good.quality(), good.good_value()), (Quality::Good, Some(decimal("1.5").into())));
+    let moving = good.with_flags(Flags::MOTION);
+    assert_eq!(
+        (moving.quality(), moving.value(), moving.good_value()),
+        (Quality::Uncertain, good.value(), None)
+    );
+    for bad in [
+        moving.with_flags(Flags::OVERLOAD),
+        Reading::new(Quantity::Net, decimal("1.5"), Flags::DISABLED),
+        Reading::new(Quantity::Net, f32::NAN, Flags::empty()),
+        Reading::new(Quantity::Net, f64::NEG_INFINITY, Flags::empty()),
+        Reading::bad(Quantity::Net, Flags::empty()),
+    ] {
+        assert_eq!((bad.quality(), bad.value()), (Quality::Bad, None));
+    }
+}
+
+#[test]
+fn text_is_refused_and_never_cut() {
+    let refusal = |text| Text::<4>::new(text).unwrap_err().to_string();
+    assert_eq!(refusal("abcde"), "text is 5 long, and the limit is 4");
+    assert_eq!(refusal("aé"), "text cannot hold 'é' (character 2)");
+    assert_eq!(refusal("\x1B"), r"text cannot hold '\u{1b}' (character 1)");
+    assert_eq!(Text::<4>::decode(b"a\n").unwrap_err().offset(), 1);
+}
+
+#[test]
+fn a_full_list_takes_nothing_more() {
+    let mut list = List::<u8, 3>::try_from(&[1, 2][..]).unwrap();
+    assert!(
+        list.extend_from_slice(&[3, 4]).is_err() && list.push(3).is_ok() && list.push(4).is_err()
+    );
+    list.remove_front(1);
+    assert_eq!(*list, [2, 3]);
+}
+
+#[test]
+fn only_days_that_exist_are_dates() {
+    assert!(Date::new(2024, 2, 29).is_ok() && Date::new(2000, 2, 29).is_ok());
+    assert_eq!(Date::new(2100, 2, 29).unwrap_err().to_string(), "day must be from 1 to 28, not 29");
+    assert!(Date::new(2025, 4, 31).is_err() && Date::new(2025, 13, 1).is_err());
+    assert!(
+        "25-04-29".parse::<Date>().is_err() && "2025-04-29 24:00:00".parse::<DateTime>().is_err()
+    );
+}
+
+#[test]
+fn seconds_carry_into_days_months_and_years() {
+    let start: DateTime = "2023-12-31 23:59:59".parse().unwrap();
+    assert_eq!(start.checked_add_seconds(1).unwrap().to_string(), "2024-01-01T00:00:00");
+    assert_eq!(start.checked_add_seconds(60 * 86_400).unwrap().to_string(), "2024-02-29T23:59:59");
+}
+
+#[test]
+fn a_decode_error_says_what_where_expected_and_found() {
+    let error = DecodeError::checksum(15, 64760, 64761).after(2);
+    assert_eq!(error.to_string(), "checksum at byte 17: expected 64760, found 64761");
+    assert!(size_of::<DecodeError>() <= 32);
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn decimals_print_parse_and_compare_exactly(a: i64, b: i64, shift in 0..64_u8, m in 0..=18_u8, n in 0..=18_u8) {
+        let (a, b) = (a >> shift, b >> shift);
+        let (this, that) = (Decimal::new(a, m).unwrap(), Decimal::new(b, n).unwrap());
+        prop_assert_eq!(this.to_string().parse(), Ok(this));
+        let wide = |mantissa, by: u8| i128::from(mantissa) * 10_i128.pow(by.into());
+        prop_assert_eq!(this.compare(that), wide(a, n).cmp(&wide(b, m)));
+        prop_assert_eq!(this.compare(this), Ordering::Equal);
+    }
+}

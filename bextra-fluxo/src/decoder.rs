@@ -1,0 +1,164 @@
+//! Following a conversation.
+
+use gaugewire_common::kit::{Grammar, Parse, StreamDecoder, Window};
+use gaugewire_common::{Decode, DecodeError, Event, Source};
+
+use crate::frame::{self, Frame, LEN};
+use crate::request::has_filler;
+use crate::{Address, Message, Request, Response, Settings};
+
+/// Turns a byte stream into [`Message`]s, and pairs replies with their requests.
+///
+/// - The reply to 60h or 67h is [`Message::Anonymous`] unless its request was the last one, and no
+///   other such request is still unanswered.
+/// - From [`Source::Unknown`], a frame is a reply only straight after its request. One that could
+///   be either is [`Message::Ambiguous`].
+/// - A request that comes back among the scale's bytes, from a two-wire adapter or round the ring,
+///   is an [`Event::Echo`].
+#[derive(Debug, Clone)]
+pub struct Decoder(StreamDecoder<Conversation, LEN>);
+
+impl Decoder {
+    /// A decoder that has heard nothing.
+    pub fn new(settings: Settings) -> Self {
+        let owed = Owed::default();
+        Self(StreamDecoder::new(Conversation { settings, pending: None, previous: None, owed }))
+    }
+}
+
+// The grammar needs a request's free bytes, which its message does not keep; they are dropped here.
+impl Decode for Decoder {
+    type Message = Message;
+
+    #[inline]
+    fn decode(&mut self, source: Source, input: &mut &[u8]) -> Option<Event<Message>> {
+        self.0.decode(source, input).map(without_frame)
+    }
+
+    fn decode_end(&mut self) -> Option<Event<Message>> {
+        self.0.decode_end().map(without_frame)
+    }
+
+    fn skipped(&self) -> u64 {
+        self.0.skipped()
+    }
+}
+
+#[inline]
+fn without_frame(event: Event<(Message, Frame)>) -> Event<Message> {
+    match event {
+        Event::Message((message, _), extent) => Event::Message(message, extent),
+        Event::Damage(damage) => Event::Damage(damage),
+        Event::Idle(extent) => Event::Idle(extent),
+        Event::Echo(extent) => Event::Echo(extent),
+    }
+}
+
+#[derive(Debug, Clone)]
+struct Conversation {
+    settings: Settings,
+    pending: Option<Pending>,
+    /// The frame just before, unless something may have been missed since.
+    previous: Option<Frame>,
+    owed: Owed,
+}
+
+/// The last request, while it has had no reply.
+#[derive(Debug, Clone, Copy)]
+struct Pending {
+    address: Address,
+    request: Request,
+    frame: Frame,
+}
+
+/// The anonymous replies that may still come.
+#[derive(Debug, Clone, Copy, Default)]
+struct Owed {
+    count: u8,
+    /// What they all answer; `None` if they differ.
+    question: Option<(Address, Request)>,
+}
+
+impl Conversation {
+    #[inline]
+    fn read(&self, source: Source, frame: Frame) -> Result<Message, DecodeError> {
+        if let Some(Pending { address, request, frame: asked }) = self.pending
+            && source != Source::Host
+            && frame != asked
+            && request.is_answered_by(address, frame)
+            && !has_filler(self.settings, frame)
+            && (!request.is_anonymous() || self.owed.question.is_some())
+        {
+            let response = Response::read_paired(self.settings, address, request, frame)?;
+            return Ok(Message::Response { address, response });
+        }
+        Message::read(self.settings, source, frame)
+    }
+
+    fn ask(&mut self, address: Address, request: Request, frame: Frame) {
+        self.pending = Some(Pending { address, request, frame });
+        if request.is_anonymous() {
+            let Owed { count, question } = self.owed;
+            let alike = count == 0 || question == Some((address, request));
+            let question = alike.then_some((address, request));
+            self.owed = Owed { count: count.saturating_add(1), question };
+        }
+    }
+}
+
+impl Grammar for Conversation {
+    type Message = (Message, Frame);
+
+    #[inline]
+    fn parse(&self, window: Window<'_>) -> Parse<Self::Message> {
+        if let Some(len) = frame::noise(window.bytes) {
+            return Parse::Noise(len);
+        }
+        let frame = match Frame::parse(window.bytes) {
+            Ok(frame) => frame,
+            Err(error) => return Parse::Invalid(error),
+        };
+        if window.source == Source::Instrument && self.pending.is_some_and(|it| it.frame == frame) {
+            return Parse::Echo(LEN);
+        }
+        match self.read(window.source, frame) {
+            Ok(message) => Parse::Message((message, frame), LEN),
+            Err(error) => Parse::Rejected(error, LEN),
+        }
+    }
+
+    #[inline]
+    fn observe(&mut self, &(message, frame): &Self::Message) {
+        let previous = self.previous.replace(frame);
+        match message {
+            Message::Request { address, request } => self.ask(address, request, frame),
+            Message::Response { .. } | Message::Anonymous(_) if frame.is_anonymous() => {
+                self.owed.count = self.owed.count.saturating_sub(1);
+                self.pending.take_if(|it| it.request.is_anonymous());
+            }
+            Message::Response { address, .. } => {
+                // Replies keep their order, so none from before this exchange can still come.
+                let paired = |it: &mut Pending| it.request.is_answered_by(address, frame);
+                if self.pending.take_if(paired).is_some() {
+                    self.owed = Owed::default();
+                }
+            }
+            // A request sent again leaves it pending.
+            Message::Ambiguous { .. } if self.pending.is_some_and(|it| it.frame == frame) => {}
+            Message::Ambiguous { address, .. } => {
+                // Only the first frame of its kind can be taken to open an exchange. In a run of
+                // one kind, a wrong guess would turn every later request into a weight.
+                let head = |frame: Frame| (frame.code(), frame.address());
+                let opens = previous.is_some_and(|previous| head(previous) != head(frame));
+                let request = Request::read(self.settings, frame).ok().filter(|_| opens);
+                self.pending = request.map(|request| Pending { address, request, frame });
+            }
+            Message::Anonymous(_) | Message::Unlisted(_) => self.pending = None,
+        }
+    }
+
+    #[inline]
+    fn forget(&mut self) {
+        (self.pending, self.previous, self.owed) = (None, None, Owed::default());
+    }
+}

@@ -204,7 +204,7 @@ fn a_frame_is_explained_byte_by_byte() {
     let message = events(Framing::Rtu, R, 7).remove(0).into_result().unwrap().unwrap();
     let mut rows = Vec::new();
     message.explain(&mut Fields::new(&hex(R), &mut |field: Field<'_>| {
-        rows.push(format!("{field:?}"))
+        rows.push(format!("{field:?}"));
     }));
     assert_eq!(
         rows,

@@ -1,0 +1,11 @@
+//! The Bextra Fluxo 485 library, from outside.
+#![cfg(test)]
+
+mod bench;
+mod client;
+mod damage;
+mod decoder;
+mod frames;
+mod records;
+mod simulator;
+mod stored;

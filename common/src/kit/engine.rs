@@ -134,6 +134,14 @@ impl<const TX: usize, const RX: usize> Engine<TX, RX> {
         Some(&self.request)
     }
 
+    /// Waits `more` beyond the timeout for the reply to the request that is out, as when an
+    /// instrument has shown that it is at work on it. A retry starts with the usual timeout.
+    pub fn prolong(&mut self, more: core::time::Duration) {
+        if self.phase == Phase::Sent {
+            self.deadline += more;
+        }
+    }
+
     /// When to call again at the latest.
     pub fn poll_timeout(&self) -> Option<Instant> {
         match self.phase {

@@ -1,0 +1,150 @@
+//! The firmware control code, which decides how all other records are to be read.
+
+use gaugewire_common::kit::Writer;
+use gaugewire_common::{Unit, ValueError, code_table};
+
+use crate::Check;
+use crate::syntax::{Parsed, checked, colon, digit, put_digit};
+
+code_table! {
+    /// The unit of a gauge's temperatures (§13.6, command 5A).
+    pub enum TemperatureUnit: u8, "temperature unit" {
+        /// Degrees Fahrenheit.
+        Fahrenheit = 0 => "f",
+        /// Degrees Celsius.
+        Celsius = 1 => "c",
+    }
+}
+
+code_table! {
+    /// What a gauge's levels measure (§13.6, command 5A).
+    pub enum LevelMode: u8, "level mode" {
+        /// The depth of the liquid.
+        Innage = 0 => "innage",
+        /// The empty height above the liquid.
+        Ullage = 1 => "ullage",
+        /// Ullage, with the sensors submerged in reverse order, for a gauge mounted from below.
+        UllageInverted = 2 => "ullage-inverted",
+    }
+}
+
+code_table! {
+    /// Whether a gauge gives up a write whose data has not come within 1 s (§13.6, command 5A).
+    #[doc(alias = "CTT")]
+    pub enum WriteTimer: u8, "write timer" {
+        /// It gives up.
+        On = 0 => "on",
+        /// It waits for ever.
+        Off = 1 => "off",
+    }
+}
+
+code_table! {
+    /// Whether a gauge linearises its levels (§13.6, command 5A).
+    pub enum Linearization: u8, "linearization" {
+        /// Levels are as measured.
+        Off = 0 => "off",
+        /// Levels are corrected.
+        On = 1 => "on",
+    }
+}
+
+impl TemperatureUnit {
+    #[inline]
+    pub(crate) const fn unit(self) -> Option<Unit> {
+        match self {
+            Self::Fahrenheit => Some(Unit::Fahrenheit),
+            Self::Celsius => Some(Unit::Celsius),
+            Self::Unknown { .. } => None,
+        }
+    }
+}
+
+/// Firmware control code #1, read by command 50 and written by 5A (§13.5, §13.6).
+///
+/// A write sets all of it, so read it, change a field and write it back. Its `Default` is all zeros.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
+#[non_exhaustive]
+pub struct ControlCode {
+    /// What guards the gauge's records.
+    pub check: Check,
+    /// Whether an unfinished write times out.
+    pub write_timer: WriteTimer,
+    /// The unit of temperatures.
+    pub temperature_unit: TemperatureUnit,
+    /// Whether levels are linearised.
+    pub linearization: Linearization,
+    /// Innage or ullage.
+    pub level_mode: LevelMode,
+    /// The sixth digit, as the gauge sent it. Only 0 can be written.
+    #[cfg_attr(feature = "arbitrary", arbitrary(default))]
+    pub reserved: u8,
+}
+
+impl Default for ControlCode {
+    fn default() -> Self {
+        Self {
+            check: Check::Sum,
+            write_timer: WriteTimer::On,
+            temperature_unit: TemperatureUnit::Fahrenheit,
+            linearization: Linearization::Off,
+            level_mode: LevelMode::Innage,
+            reserved: 0,
+        }
+    }
+}
+
+impl ControlCode {
+    pub(crate) fn parse(input: &[u8]) -> Parsed<'_, Self> {
+        let next = |input| digit(colon(input)?.0);
+        // A record under any other check could not be verified, so there is no unknown one to keep.
+        let (input, check) = checked("a check mode from 0 to 2", input, digit, Check::from_code)?;
+        let (input, write_timer) = next(input)?;
+        let (input, temperature_unit) = next(input)?;
+        let (input, linearization) = next(input)?;
+        let (input, level_mode) = next(input)?;
+        let (input, reserved) = next(input)?;
+        let code = Self {
+            check,
+            write_timer: WriteTimer::from_code(write_timer),
+            temperature_unit: TemperatureUnit::from_code(temperature_unit),
+            linearization: Linearization::from_code(linearization),
+            level_mode: LevelMode::from_code(level_mode),
+            reserved,
+        };
+        Ok((input, code))
+    }
+
+    pub(crate) fn put(self, out: &mut Writer<'_>) -> Result<(), ValueError> {
+        put_digit(out, self.check.code());
+        for code in [
+            self.write_timer.code(),
+            self.temperature_unit.code(),
+            self.linearization.code(),
+            self.level_mode.code(),
+            self.reserved,
+        ] {
+            if code > 9 {
+                return Err(ValueError::out_of_range("control code digit", 0, 9, code.into()));
+            }
+            out.byte(b':');
+            put_digit(out, code);
+        }
+        Ok(())
+    }
+
+    /// Refuses what a gauge may report, but must not be told.
+    pub(crate) fn check_writable(self) -> Result<(), ValueError> {
+        self.write_timer.known_code()?;
+        self.temperature_unit.known_code()?;
+        self.linearization.known_code()?;
+        self.level_mode.known_code()?;
+        match self.reserved {
+            0 => Ok(()),
+            _ => Err(ValueError::rule("the control code's reserved digit", "must be 0")),
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! Listening to a line.
+
+use gaugewire_common::kit::{Grammar, Parse, StreamDecoder, Window};
+use gaugewire_common::{DecodeError, Source};
+
+use crate::frame::UNWANTED_CHECK;
+use crate::roster::Roster;
+use crate::syntax::{ACK, ENQ, NAK, SLEEP, SOH, STX};
+use crate::{Address, Check, Message, Operation, Request, Settings, Write};
+
+const ADDRESSES: usize = (Address::MAX.get() - Address::MIN.get()) as usize + 1;
+
+/// Turns the bytes of a line into [`Message`]s, and follows each dialogue.
+///
+/// A record is read by the echo before it. If the request was heard too and the two differ, the
+/// record is damage. Each gauge's temperature unit and level mode are learnt from its control code
+/// as that goes by, and a write of it changes the check as well.
+#[derive(Debug, Clone)]
+pub struct Decoder(StreamDecoder<Line, { Message::MAX_LEN }>);
+
+impl Decoder {
+    /// A decoder that takes every gauge to be as `settings` say, until it learns otherwise.
+    pub fn new(settings: Settings) -> Self {
+        let roster = Roster::new(settings);
+        Self(StreamDecoder::new(Line { roster, dialogue: None, after_unchecked: false }))
+    }
+}
+
+gaugewire_common::forward_decode!(Decoder => Message);
+
+#[derive(Debug, Clone)]
+struct Line {
+    roster: Roster<ADDRESSES>,
+    dialogue: Option<(Request, Step)>,
+    /// Whether the last frame was one that a checksum would have followed, were the check on.
+    after_unchecked: bool,
+}
+
+/// The last step of the dialogue under way.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Step {
+    Asked,
+    /// Asked while another request had no answer, so it may as well be a wrong echo of that one.
+    AskedOrMisheard,
+    Echoed,
+    Offered(Write),
+    ReadBack(Write),
+    Committed(Write),
+}
+
+fn begins_frame(byte: u8) -> bool {
+    matches!(byte, SLEEP | SOH | STX | ENQ | ACK | NAK) || Address::from_byte(byte).is_some()
+}
+
+impl Line {
+    fn address_and_command(&self, window: Window<'_>) -> Parse<Message> {
+        let heard = match Request::parse(window.bytes) {
+            Ok(request) => request,
+            Err(error) => return Parse::Invalid(error),
+        };
+        let open = self.dialogue.filter(|(_, step)| step.awaits_echo());
+        let message = match (window.source, open) {
+            (Source::Instrument, Some((request, step))) => match request.check_echo(window.bytes) {
+                Err(error) => return Parse::Rejected(error, Request::MAX_LEN),
+                Ok(()) if step == Step::Echoed => return Parse::Echo(Request::MAX_LEN),
+                Ok(()) => Message::Echo(heard),
+            },
+            (Source::Instrument, None) => Message::Echo(heard),
+            (Source::Unknown, Some((request, _))) if request == heard => Message::Echo(heard),
+            _ => Message::Request(heard),
+        };
+        Parse::Message(message, Request::MAX_LEN)
+    }
+
+    /// Any frame that starts with a control character.
+    fn framed(&self, Window { bytes, source, last, .. }: Window<'_>) -> Parse<Message> {
+        let request = self.dialogue.map(|(request, _)| request);
+        let settings = match request {
+            Some(Request { address, operation: Operation::Read(read) }) => {
+                self.roster.record_settings(address, read, bytes)
+            }
+            _ => self.roster.settings(request.map_or(Address::FACTORY, |it| it.address)),
+        };
+        let (message, len) = match Message::parse(settings, request, bytes, last) {
+            Ok(found) => found,
+            Err(error) if error.is_incomplete() && bytes.len() >= Message::MAX_LEN => {
+                return Parse::Invalid(DecodeError::rule(bytes.len(), "the record has no end"));
+            }
+            Err(error) => return Parse::Invalid(error),
+        };
+        let rejected = |why| Parse::Rejected(DecodeError::rule(0, why), len);
+        let stray = |why| Parse::Invalid(DecodeError::rule(0, why));
+        match (message, source, self.dialogue.map(|(_, step)| step)) {
+            (Message::Record { .. }, _, Some(Step::AskedOrMisheard)) => {
+                rejected("the echo before this record is not the request before it")
+            }
+            (Message::Record { .. }, Source::Instrument, Some(Step::Asked)) => {
+                rejected("a record without the gauge's echo")
+            }
+            (Message::Data(_) | Message::Commit, Source::Instrument, Some(step))
+                if step.returns(&message) =>
+            {
+                Parse::Echo(len)
+            }
+            (Message::Data(_) | Message::Commit, Source::Instrument, _)
+            | (
+                Message::Record { .. } | Message::ReadBack(_) | Message::Ack | Message::Nak(_),
+                Source::Host,
+                _,
+            ) => stray("a frame that only the other side sends"),
+            // These two have no check, so only their place in a write tells them from noise.
+            (Message::Commit, _, Some(Step::ReadBack(_)))
+            | (Message::Commit, Source::Host, _)
+            | (Message::Ack, _, Some(Step::Committed(_))) => Parse::Message(message, len),
+            (Message::Commit, ..) => stray("an ENQ with no read-back before it"),
+            (Message::Ack, ..) => stray("an ACK with no ENQ before it"),
+            _ => Parse::Message(message, len),
+        }
+    }
+
+    /// Whether 0x00 is the command, and not what a bus adds as it turns round.
+    fn is_sleep(&self, source: Source) -> bool {
+        // Within a write, a sniffed 0x00 may be either; the write goes on if it was noise.
+        source == Source::Host
+            || (source == Source::Unknown && matches!(self.dialogue, Some((_, Step::ReadBack(_)))))
+    }
+}
+
+impl Step {
+    fn awaits_echo(self) -> bool {
+        matches!(self, Self::Asked | Self::AskedOrMisheard | Self::Echoed)
+    }
+
+    /// Whether `message` is the host's last frame again.
+    fn returns(self, message: &Message) -> bool {
+        match (self, message) {
+            (Self::Offered(offered), Message::Data(data)) => offered == *data,
+            (Self::Committed(_), Message::Commit) => true,
+            _ => false,
+        }
+    }
+}
+
+impl Grammar for Line {
+    type Message = Message;
+
+    #[inline]
+    fn parse(&self, window: Window<'_>) -> Parse<Message> {
+        match window.bytes.first().copied().unwrap_or_default() {
+            SLEEP if !self.is_sleep(window.source) => Parse::Noise(1),
+            SLEEP | SOH | STX | ENQ | ACK | NAK => self.framed(window),
+            byte if begins_frame(byte) => self.address_and_command(window),
+            b'0'..=b'9' if self.after_unchecked => {
+                Parse::Invalid(DecodeError::rule(0, UNWANTED_CHECK))
+            }
+            _ if self.after_unchecked => Parse::Noise(1),
+            _ => Parse::Noise(window.bytes.iter().take_while(|b| !begins_frame(**b)).count()),
+        }
+    }
+
+    fn observe(&mut self, message: &Message) {
+        let dialogue = self.dialogue;
+        let step = |step| dialogue.map(|(request, _)| (request, step));
+        self.dialogue = match (*message, dialogue) {
+            (Message::Request(request), Some((open, step)))
+                if step.awaits_echo() && open != request =>
+            {
+                Some((request, Step::AskedOrMisheard))
+            }
+            (Message::Request(request), _) => Some((request, Step::Asked)),
+            (Message::Echo(request), _) => Some((request, Step::Echoed)),
+            (Message::Record { address, ref record, .. }, _) => {
+                self.roster.note_record(address, record);
+                None
+            }
+            (Message::Data(write), _) => step(Step::Offered(write)),
+            (Message::ReadBack(write), _) => step(Step::ReadBack(write)),
+            (Message::Commit, Some((request, Step::ReadBack(write) | Step::Offered(write)))) => {
+                self.roster.note_commit(request.address, write);
+                step(Step::Committed(write))
+            }
+            (Message::Ack, Some((request, Step::Committed(write)))) => {
+                self.roster.note_stored(request.address, write);
+                None
+            }
+            (Message::Sleep, Some((_, Step::ReadBack(_)))) => dialogue,
+            _ => None,
+        };
+        self.after_unchecked =
+            matches!(message, Message::Record { .. } | Message::ReadBack(_) | Message::Nak(_))
+                && dialogue.is_some_and(|(request, _)| {
+                    self.roster.settings(request.address).check() == Check::None
+                });
+    }
+
+    fn forget(&mut self) {
+        // The rest of a write that is lost from sight may still have been carried out.
+        if let Some((request, Step::Offered(write) | Step::ReadBack(write))) = self.dialogue {
+            self.roster.note_commit(request.address, write);
+        }
+        (self.dialogue, self.after_unchecked) = (None, false);
+    }
+}

@@ -1,0 +1,110 @@
+//! Values that encode, for fuzzers. A record's fields depend on its command, so none can be derived.
+
+use arbitrary::{Arbitrary, Error, Result, Unstructured};
+use gaugewire_common::{List, Text};
+
+use crate::{
+    Datum, ErrorCode, HardwareCode, MAX_SENSORS, Measurements, Message, Read, Record, Resolution,
+};
+
+impl Arbitrary<'_> for ErrorCode {
+    fn arbitrary(u: &mut Unstructured<'_>) -> Result<Self> {
+        Self::new(u.int_in_range(0..=999)?).map_err(|_| Error::IncorrectFormat)
+    }
+}
+
+impl Arbitrary<'_> for HardwareCode {
+    fn arbitrary(u: &mut Unstructured<'_>) -> Result<Self> {
+        u.int_in_range(0..=999_999).map(Self)
+    }
+}
+
+impl Arbitrary<'_> for Datum {
+    fn arbitrary(u: &mut Unstructured<'_>) -> Result<Self> {
+        let decimals = u.int_in_range(0..=5)?;
+        datum(u, decimals)
+    }
+}
+
+impl Arbitrary<'_> for Measurements {
+    fn arbitrary(u: &mut Unstructured<'_>) -> Result<Self> {
+        let fallback = Read::LevelsAndAverage(Resolution::Fine);
+        let read = Some(u.arbitrary::<Read>()?).filter(|read| read.layout().is_some());
+        record(u, read.unwrap_or(fallback))?.measurements().copied().ok_or(Error::IncorrectFormat)
+    }
+}
+
+impl Arbitrary<'_> for Record {
+    fn arbitrary(u: &mut Unstructured<'_>) -> Result<Self> {
+        let read = u.arbitrary()?;
+        record(u, read)
+    }
+}
+
+impl Arbitrary<'_> for Message {
+    fn arbitrary(u: &mut Unstructured<'_>) -> Result<Self> {
+        Ok(match u.int_in_range(0..=15)? {
+            0 => Self::Request(u.arbitrary()?),
+            1 => Self::Echo(u.arbitrary()?),
+            2 => Self::Data(u.arbitrary()?),
+            3 => Self::ReadBack(u.arbitrary()?),
+            4 => Self::Nak(u.arbitrary()?),
+            5 => *u.choose(&[Self::Commit, Self::Ack, Self::Sleep])?,
+            _ => {
+                let (address, read) = u.arbitrary()?;
+                Self::Record { address, read, record: record(u, read)? }
+            }
+        })
+    }
+}
+
+fn datum(u: &mut Unstructured<'_>, decimals: u8) -> Result<Datum> {
+    if u.ratio(1, 8)? {
+        return u.arbitrary::<ErrorCode>().map(Datum::from);
+    }
+    let most = 10_000 * 10_i32.pow(decimals.into()) - 1;
+    Ok(Datum::number(u.int_in_range(-most..=most)?, decimals))
+}
+
+fn each_sensor(u: &mut Unstructured<'_>, decimals: u8) -> Result<List<Datum, MAX_SENSORS>> {
+    let mut list = List::new();
+    for _ in 0..u.int_in_range(1..=MAX_SENSORS)? {
+        list.push(datum(u, decimals)?).map_err(|_| Error::IncorrectFormat)?;
+    }
+    Ok(list)
+}
+
+fn text<const N: usize>(u: &mut Unstructured<'_>) -> Result<Text<N>> {
+    let mut bytes = [0; N];
+    for byte in &mut bytes {
+        *byte = *u.choose(b"0123456789ADV. ")?;
+    }
+    Text::decode(&bytes).map_err(|_| Error::IncorrectFormat)
+}
+
+fn record(u: &mut Unstructured<'_>, read: Read) -> Result<Record> {
+    if let Some(layout) = read.layout() {
+        let level = layout.resolution.level_decimals();
+        let temperature = layout.resolution.temperature_decimals();
+        return Ok(Record::Measurements(Measurements {
+            product_level: layout.product.then(|| datum(u, level)).transpose()?,
+            interface_level: layout.interface.then(|| datum(u, level)).transpose()?,
+            average_temperature: layout.average.then(|| datum(u, temperature)).transpose()?,
+            temperatures: if layout.sensors { each_sensor(u, temperature)? } else { List::new() },
+            ..Measurements::default()
+        }));
+    }
+    Ok(match read {
+        Read::Gradient => Record::Gradient(datum(u, 5)?),
+        Read::ZeroPositions => {
+            Record::ZeroPositions { product: datum(u, 3)?, interface: datum(u, 3)? }
+        }
+        Read::SensorPositions => Record::SensorPositions(each_sensor(u, 1)?),
+        _ if u.ratio(1, 8)? => Record::Error(u.arbitrary()?),
+        Read::Fitting => Record::Fitting(u.arbitrary()?),
+        Read::SerialNumber => Record::SerialNumber { number: text(u)?, version: text(u)? },
+        Read::ControlCode => Record::ControlCode(u.arbitrary()?),
+        Read::HardwareCode => Record::HardwareCode(u.arbitrary()?),
+        _ => Record::Identity(text(u)?),
+    })
+}

@@ -1,0 +1,151 @@
+//! Levels and temperatures.
+
+use gaugewire_common::kit::Writer;
+use gaugewire_common::{Flags, List, Quantity, Reading, Readings, Unit, ValueError};
+
+use crate::read::Layout;
+use crate::syntax::{Parsed, colon, optional};
+use crate::{Datum, Length, LevelMode, MAX_SENSORS, Settings, TemperatureUnit};
+
+/// The fields of a measuring command (§13.2 to §13.4), with what is needed to understand them.
+///
+/// The fields are raw. [`readings`](Readings::readings) adds units and withholds what is bad.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Measurements {
+    /// Level 1 in inches, if it was asked for.
+    pub product_level: Option<Datum>,
+    /// Level 2 in inches, if it was asked for.
+    pub interface_level: Option<Datum>,
+    /// The mean of the submerged sensors, if it was asked for.
+    pub average_temperature: Option<Datum>,
+    /// Each sensor from sensor 1, if they were asked for.
+    pub temperatures: List<Datum, MAX_SENSORS>,
+    /// The unit of the temperatures, if known. It is not on the wire.
+    pub temperature_unit: Option<TemperatureUnit>,
+    /// Whether the levels are innage or ullage, if known. It is not on the wire.
+    pub level_mode: Option<LevelMode>,
+    /// The gauge's length, if known. It is not on the wire.
+    pub length: Option<Length>,
+}
+
+impl Measurements {
+    #[inline]
+    pub(crate) fn parse(settings: Settings, layout: Layout, mut input: &[u8]) -> Parsed<'_, Self> {
+        let level = layout.resolution.level_decimals();
+        let temperature = layout.resolution.temperature_decimals();
+        let mut found = Self {
+            temperature_unit: settings.temperature_unit(),
+            level_mode: settings.level_mode(),
+            length: settings.length(),
+            ..Self::default()
+        };
+        let mut first = true;
+        for (present, decimals, slot) in [
+            (layout.product, level, &mut found.product_level),
+            (layout.interface, level, &mut found.interface_level),
+            (layout.average, temperature, &mut found.average_temperature),
+        ] {
+            if present {
+                let (rest, datum) =
+                    Datum::parse(decimals, if first { input } else { colon(input)?.0 })?;
+                (input, *slot, first) = (rest, Some(datum), false);
+            }
+        }
+        if layout.sensors {
+            let (rest, more) = match found.average_temperature {
+                None => (input, true),
+                // A gauge with no sensors has one error to tell, and may tell it once.
+                Some(average) if average.value().is_err() => optional(b':', input)?,
+                Some(_) => (colon(input)?.0, true),
+            };
+            if more {
+                (input, found.temperatures) = Datum::parse_each(temperature, rest)?;
+            }
+        }
+        Ok((input, found))
+    }
+
+    pub(crate) fn put(&self, layout: Layout, out: &mut Writer<'_>) -> Result<(), ValueError> {
+        let single = [self.product_level, self.interface_level, self.average_temperature];
+        let only_error = self.average_temperature.is_some_and(|average| average.value().is_err());
+        let sensors_fit = if self.temperatures.is_empty() {
+            !layout.sensors || only_error
+        } else {
+            layout.sensors
+        };
+        if single.map(|field| field.is_some()) != [layout.product, layout.interface, layout.average]
+            || !sensors_fit
+        {
+            return Err(ValueError::rule("measurements", "must be those that the command reads"));
+        }
+        let level = layout.resolution.level_decimals();
+        let temperature = layout.resolution.temperature_decimals();
+        let single = single.into_iter().zip([level, level, temperature]);
+        let single = single.filter_map(|(field, decimals)| Some((field?, decimals)));
+        Datum::put_all(out, single.chain(self.temperatures.iter().map(|it| (*it, temperature))))
+    }
+
+    #[inline]
+    fn level(&self, quantity: Quantity, datum: Datum) -> Reading {
+        let mut flags = match self.level_mode {
+            None | Some(LevelMode::Innage) => Flags::empty(),
+            Some(LevelMode::Ullage | LevelMode::UllageInverted) => Flags::ULLAGE,
+            Some(LevelMode::Unknown { .. }) => Flags::DOUBTFUL,
+        };
+        if self.length.is_some_and(|length| datum.exceeds(length)) {
+            flags |= Flags::OUT_OF_RANGE;
+        }
+        reading(quantity, datum, flags).with_unit(Some(Unit::Inch))
+    }
+
+    #[inline]
+    fn temperature(&self, quantity: Quantity, datum: Datum) -> Reading {
+        let unit = self.temperature_unit.and_then(TemperatureUnit::unit);
+        reading(quantity, datum, Flags::empty()).with_unit(unit)
+    }
+}
+
+#[inline]
+fn reading(quantity: Quantity, datum: Datum, flags: Flags) -> Reading {
+    match datum.value() {
+        Ok(value) => Reading::new(quantity, value, flags),
+        Err(code) => Reading::bad(quantity, flags | code.flags()).with_code(code.get()),
+    }
+}
+
+/// The readings of `measurements`, if there are any.
+#[inline]
+pub(crate) fn readings(measurements: Option<&Measurements>) -> impl Iterator<Item = Reading> {
+    let mut next = 0_u8;
+    core::iter::from_fn(move || {
+        let all = measurements?;
+        loop {
+            let place = next;
+            next = next.saturating_add(1);
+            let reading = match place {
+                0 => all.product_level.map(|it| all.level(Quantity::ProductLevel, it)),
+                1 => all.interface_level.map(|it| all.level(Quantity::InterfaceLevel, it)),
+                2 => all
+                    .average_temperature
+                    .map(|it| all.temperature(Quantity::AverageTemperature, it)),
+                3.. => {
+                    let datum = *all.temperatures.get(usize::from(place - 3))?;
+                    Some(all.temperature(Quantity::Temperature, datum).with_channel(place - 2))
+                }
+            };
+            if reading.is_some() {
+                return reading;
+            }
+        }
+    })
+}
+
+impl Readings for Measurements {
+    #[inline]
+    fn readings(&self) -> impl Iterator<Item = Reading> {
+        readings(Some(self))
+    }
+}

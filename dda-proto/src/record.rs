@@ -1,0 +1,226 @@
+//! What a gauge answers to a read.
+
+use gaugewire_common::kit::Writer;
+use gaugewire_common::{DecodeError, EncodeError, List, Reading, Readings, Text, ValueError};
+
+use crate::syntax::{Parsed, STX, checked, colon, text};
+use crate::{
+    ControlCode, Datum, ErrorCode, Fitting, HardwareCode, MAX_SENSORS, Measurements, Operation,
+    Read, Request, Settings, frame, measurements,
+};
+
+/// The text between STX and ETX that answers a [`Read`] (§12.2).
+///
+/// ```
+/// use dda_proto::{Address, Read, Record, Request, Resolution, Settings, prelude::*};
+///
+/// let request = Request::new(Address::FACTORY, Read::ProductLevel(Resolution::Fine));
+/// let record = Record::decode_reply(Settings::new(), request, b"\xC0\x0C\x02134.516\x0365177")?;
+/// assert_eq!(record.readings().next().unwrap().to_string(), "product_level 134.516 in good");
+/// # Ok::<(), DecodeError>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Record {
+    /// Levels, temperatures or both.
+    Measurements(Measurements),
+    /// The kind of module: `DDA`.
+    Identity(Text<3>),
+    /// The number of floats and sensors.
+    Fitting(Fitting),
+    /// The gradient, with five decimals.
+    Gradient(Datum),
+    /// The floats' zero positions, in inches from the mounting flange, with three decimals.
+    ZeroPositions {
+        /// Float 1.
+        product: Datum,
+        /// Float 2.
+        interface: Datum,
+    },
+    /// Each sensor's position, in inches from the mounting flange, with one decimal.
+    SensorPositions(List<Datum, MAX_SENSORS>),
+    /// What the factory stored.
+    SerialNumber {
+        /// The serial number, with any padding.
+        number: Text<50>,
+        /// The software version, such as `V1.000`.
+        version: Text<6>,
+    },
+    /// The firmware control code.
+    ControlCode(ControlCode),
+    /// The hardware control code.
+    HardwareCode(HardwareCode),
+    /// An error code in place of the identity, the fitting, the serial number or a control code.
+    Error(ErrorCode),
+}
+
+impl Record {
+    /// The length of the longest record, from its STX to the end of its check.
+    pub const MAX_LEN: usize = 64;
+
+    /// Writes the record that answers `read`, from its STX to the end of its check.
+    ///
+    /// # Errors
+    ///
+    /// If `out` is too short, or the record does not have the fields and decimals of `read`.
+    pub fn encode(
+        &self,
+        settings: Settings,
+        read: Read,
+        out: &mut [u8],
+    ) -> Result<usize, EncodeError> {
+        frame::encode(settings, STX, out, |out| self.put(read, out))
+    }
+
+    /// Reads the record that answers `read`, from its STX to the end of its check.
+    ///
+    /// # Errors
+    ///
+    /// If `bytes` are not exactly such a record, or its check is wrong or missing.
+    #[inline]
+    pub fn decode(settings: Settings, read: Read, bytes: &[u8]) -> Result<Self, DecodeError> {
+        frame::whole(bytes, Self::parse(settings, read, bytes, true)?)
+    }
+
+    /// Reads all that a gauge answers to `request`: its echo, and then its record.
+    ///
+    /// # Errors
+    ///
+    /// As [`decode`](Self::decode), or if the echo is not `request`, or that is a write.
+    #[inline]
+    pub fn decode_reply(
+        settings: Settings,
+        request: Request,
+        bytes: &[u8],
+    ) -> Result<Self, DecodeError> {
+        request.check_echo(bytes)?;
+        let Operation::Read(read) = request.operation else {
+            return Err(DecodeError::rule(1, "a write is not answered with a record"));
+        };
+        let record = bytes.get(Request::MAX_LEN..).unwrap_or_default();
+        Self::decode(settings, read, record).map_err(|error| error.after(Request::MAX_LEN))
+    }
+
+    /// The levels and temperatures, if that is what the record holds.
+    #[inline]
+    pub const fn measurements(&self) -> Option<&Measurements> {
+        match self {
+            Self::Measurements(measurements) => Some(measurements),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn parse(
+        settings: Settings,
+        read: Read,
+        bytes: &[u8],
+        last: bool,
+    ) -> Result<(Self, usize), DecodeError> {
+        frame::parse(settings, STX, bytes, last, |input| match read.layout() {
+            Some(layout) => Measurements::parse(settings, layout, input)
+                .map(|(rest, found)| (rest, Self::Measurements(found))),
+            None => Self::parse_stored(read, input),
+        })
+    }
+
+    #[inline(never)]
+    fn parse_stored(read: Read, input: &[u8]) -> Parsed<'_, Self> {
+        match read {
+            Read::Gradient => Datum::parse(5, input).map(|(i, it)| (i, Self::Gradient(it))),
+            Read::ZeroPositions => {
+                let (input, product) = Datum::parse(3, input)?;
+                let (input, interface) = Datum::parse(3, colon(input)?.0)?;
+                Ok((input, Self::ZeroPositions { product, interface }))
+            }
+            Read::SensorPositions => {
+                Datum::parse_each(1, input).map(|(i, it)| (i, Self::SensorPositions(it)))
+            }
+            _ => match embedded_error(input)? {
+                (rest, Some(code)) => Ok((rest, Self::Error(code))),
+                (_, None) => Self::parse_indivisible(read, input),
+            },
+        }
+    }
+
+    /// The records that are of no use with one field missing.
+    fn parse_indivisible(read: Read, input: &[u8]) -> Parsed<'_, Self> {
+        match read {
+            Read::Fitting => Fitting::parse(input).map(|(i, it)| (i, Self::Fitting(it))),
+            Read::ControlCode => {
+                ControlCode::parse(input).map(|(i, it)| (i, Self::ControlCode(it)))
+            }
+            Read::HardwareCode => {
+                HardwareCode::parse(input).map(|(i, it)| (i, Self::HardwareCode(it)))
+            }
+            Read::SerialNumber => {
+                let (input, number) = text_field("a serial number of 50 characters", input)?;
+                let (input, version) = text_field("a version of 6 characters", colon(input)?.0)?;
+                Ok((input, Self::SerialNumber { number, version }))
+            }
+            _ => text_field("the letters DDA", input).map(|(i, it)| (i, Self::Identity(it))),
+        }
+    }
+
+    fn put(&self, read: Read, out: &mut Writer<'_>) -> Result<(), ValueError> {
+        let unfit = ValueError::rule("record", "must be of the kind that the command reads");
+        match (self, read) {
+            (Self::Measurements(found), _) => found.put(read.layout().ok_or(unfit)?, out)?,
+            (Self::Identity(identity), Read::Identity) => put_text(out, identity)?,
+            (Self::Fitting(fitting), Read::Fitting) => fitting.put(out),
+            (Self::Gradient(gradient), Read::Gradient) => Datum::put_all(out, [(*gradient, 5)])?,
+            (Self::ZeroPositions { product, interface }, Read::ZeroPositions) => {
+                Datum::put_all(out, [(*product, 3), (*interface, 3)])?;
+            }
+            (Self::SensorPositions(each), Read::SensorPositions) if !each.is_empty() => {
+                Datum::put_all(out, each.iter().map(|position| (*position, 1)))?;
+            }
+            (Self::SerialNumber { number, version }, Read::SerialNumber) => {
+                put_text(out, number)?;
+                out.byte(b':');
+                put_text(out, version)?;
+            }
+            (Self::ControlCode(code), Read::ControlCode) => code.put(out)?,
+            (Self::HardwareCode(code), Read::HardwareCode) => code.put(out),
+            (
+                Self::Error(code),
+                Read::Identity
+                | Read::Fitting
+                | Read::SerialNumber
+                | Read::ControlCode
+                | Read::HardwareCode,
+            ) => code.put(out),
+            _ => return Err(unfit),
+        }
+        Ok(())
+    }
+}
+
+/// All of a record's text, and the first of its fields that is an error code.
+pub(crate) fn embedded_error(input: &[u8]) -> Parsed<'_, Option<ErrorCode>> {
+    let (rest, all) = text(None, input)?;
+    Ok((rest, all.split(|byte| *byte == b':').find_map(ErrorCode::from_field)))
+}
+
+fn text_field<'a, const N: usize>(what: &'static str, input: &'a [u8]) -> Parsed<'a, Text<N>> {
+    let filled = |field: &[u8]| Text::decode(field).ok().filter(|_| !field.is_empty());
+    checked(what, input, |input| text(Some(b':'), input), filled)
+}
+
+fn put_text<const N: usize>(out: &mut Writer<'_>, text: &Text<N>) -> Result<(), ValueError> {
+    let bytes = text.as_bytes();
+    if bytes.is_empty() || bytes.contains(&b':') || ErrorCode::from_field(bytes).is_some() {
+        return Err(ValueError::rule("text", "must not be empty, hold ':' or be an error code"));
+    }
+    out.bytes(bytes);
+    Ok(())
+}
+
+impl Readings for Record {
+    #[inline]
+    fn readings(&self) -> impl Iterator<Item = Reading> {
+        measurements::readings(self.measurements())
+    }
+}

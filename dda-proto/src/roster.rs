@@ -1,0 +1,142 @@
+//! What has been learnt about each gauge on a bus.
+
+use crate::{Address, Check, Fitting, LevelMode, Read, Record, Settings, TemperatureUnit, Write};
+
+/// What is known of one gauge.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Profile {
+    address: Address,
+    check: Check,
+    /// The check of a control code whose write may or may not have taken effect.
+    pub(crate) other_check: Option<Check>,
+    pub(crate) temperature_unit: Option<TemperatureUnit>,
+    pub(crate) level_mode: Option<LevelMode>,
+    pub(crate) fitting: Option<Fitting>,
+}
+
+impl Profile {
+    fn forget(&mut self) {
+        (self.temperature_unit, self.level_mode, self.fitting) = (None, None, None);
+    }
+}
+
+/// The profiles of up to `N` gauges. Any other gauge is taken to be as the settings say.
+#[derive(Debug, Clone)]
+pub(crate) struct Roster<const N: usize> {
+    settings: Settings,
+    profiles: [Option<Profile>; N],
+    /// The slot for the next new gauge. Beyond `N` gauges, the oldest is learnt again.
+    next: u8,
+}
+
+impl<const N: usize> Roster<N> {
+    pub(crate) const fn new(settings: Settings) -> Self {
+        Self { settings, profiles: [None; N], next: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn profile(&self, address: Address) -> Profile {
+        let mut known = self.profiles.iter().map_while(|slot| *slot);
+        known.find(|profile| profile.address == address).unwrap_or(Profile {
+            address,
+            check: self.settings.check(),
+            other_check: None,
+            temperature_unit: self.settings.temperature_unit(),
+            level_mode: self.settings.level_mode(),
+            fitting: None,
+        })
+    }
+
+    /// The settings for a frame of the gauge at `address`.
+    #[inline]
+    pub(crate) fn settings(&self, address: Address) -> Settings {
+        let profile = self.profile(address);
+        self.settings
+            .with_check(profile.check)
+            .with_temperature_unit(profile.temperature_unit)
+            .with_level_mode(profile.level_mode)
+    }
+
+    /// The same for the record at the front of `bytes`. A control code names its own check, which
+    /// settles a write in doubt; it is not believed otherwise, as one bit turns `sum` into `none`.
+    #[inline]
+    pub(crate) fn record_settings(&self, address: Address, read: Read, bytes: &[u8]) -> Settings {
+        let settings = self.settings(address);
+        if read != Read::ControlCode {
+            return settings;
+        }
+        let named = |check: &Check| bytes.get(1) == Some(&(b'0' | check.code()));
+        self.profile(address).other_check.filter(named).map_or(settings, |c| settings.with_check(c))
+    }
+
+    pub(crate) fn note_record(&mut self, address: Address, record: &Record) {
+        match *record {
+            Record::Fitting(fitting) => self.update(address, |it| it.fitting = Some(fitting)),
+            Record::ControlCode(code) => self.update(address, |it| {
+                it.check = it.other_check.take().filter(|c| *c == code.check).unwrap_or(it.check);
+                it.temperature_unit = Some(code.temperature_unit);
+                it.level_mode = Some(code.level_mode);
+            }),
+            _ => {}
+        }
+    }
+
+    /// The gauge is about to be told to store `write`, so what that changes is in doubt.
+    pub(crate) fn note_commit(&mut self, address: Address, write: Write) {
+        match write {
+            Write::Fitting(_) => self.update(address, |it| it.fitting = None),
+            Write::ControlCode(code) => self.update(address, |it| {
+                (it.temperature_unit, it.level_mode) = (None, None);
+                it.other_check = Some(code.check);
+            }),
+            Write::Address(new) => {
+                let check = self.profile(address).check;
+                self.update(new, |it| {
+                    it.forget();
+                    it.other_check = Some(check);
+                });
+            }
+            _ => {}
+        }
+    }
+
+    pub(crate) fn note_stored(&mut self, address: Address, write: Write) {
+        match write {
+            Write::Fitting(fitting) => self.note_record(address, &Record::Fitting(fitting)),
+            Write::ControlCode(code) => self.note_record(address, &Record::ControlCode(code)),
+            Write::Address(new) if new != address => {
+                let moved = Profile { address: new, ..self.profile(address) };
+                self.update(new, |it| *it = moved);
+                let check = self.settings.check();
+                self.update(address, |it| {
+                    it.forget();
+                    it.check = check;
+                });
+            }
+            _ => {}
+        }
+    }
+
+    /// The gauge has stopped answering, and may come back changed or replaced.
+    pub(crate) fn note_lost(&mut self, address: Address) {
+        if let Some(profile) = self.find(address) {
+            profile.forget();
+        }
+    }
+
+    fn find(&mut self, address: Address) -> Option<&mut Profile> {
+        self.profiles.iter_mut().flatten().find(|profile| profile.address == address)
+    }
+
+    fn update(&mut self, address: Address, change: impl FnOnce(&mut Profile)) {
+        let mut profile = self.profile(address);
+        change(&mut profile);
+        if let Some(known) = self.find(address) {
+            *known = profile;
+        } else if let Some(slot) = self.profiles.get_mut(usize::from(self.next)) {
+            *slot = Some(profile);
+            let next = self.next.wrapping_add(1);
+            self.next = if usize::from(next) < N { next } else { 0 };
+        }
+    }
+}

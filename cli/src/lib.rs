@@ -3,6 +3,7 @@
 #![doc(hidden)]
 
 pub mod arguments;
+pub mod capture;
 pub mod device;
 pub mod error;
 mod hint;

@@ -26,6 +26,11 @@ pub trait Listen {
 
     /// Ends the input, or marks a gap in it.
     fn finish(&mut self, report: &mut Report<'_>) -> Result;
+
+    /// Whether it finds its messages in a byte stream, with no help from the ends of records.
+    fn is_stream(&self) -> bool {
+        true
+    }
 }
 
 /// One value for each [`Source`].
@@ -164,5 +169,9 @@ where
 
     fn finish(&mut self, report: &mut Report<'_>) -> Result {
         self.end_record(report)
+    }
+
+    fn is_stream(&self) -> bool {
+        false
     }
 }

@@ -3,6 +3,7 @@
 use gaugewire_common::{Damage, Extent, Field, Fields, Source};
 use serde_json::{Value, json};
 
+use crate::capture::{Changes, Origin};
 use crate::error::{Error, Kind, Result};
 use crate::hint;
 use crate::listen::Message;
@@ -42,17 +43,36 @@ pub struct Report<'a> {
     output: Option<&'a mut Output>,
     detail: Detail,
     tally: Tally,
+    /// The packet at hand, in a capture.
+    origin: Option<Origin>,
+    changes: Option<Changes>,
 }
 
 impl<'a> Report<'a> {
     /// A report to `output`.
     pub fn new(output: &'a mut Output, detail: Detail) -> Self {
-        Self { output: Some(output), detail, tally: Tally::default() }
+        Self { output: Some(output), detail, ..Self::silent() }
     }
 
     /// A report that only counts.
     pub fn silent() -> Self {
-        Self { output: None, detail: Detail::Summary, tally: Tally::default() }
+        Self {
+            output: None,
+            detail: Detail::Summary,
+            tally: Tally::default(),
+            origin: None,
+            changes: None,
+        }
+    }
+
+    /// From now on, a message in a capture is printed only if it differs from the last of its kind.
+    pub fn only_changes(&mut self) {
+        self.changes = Some(Changes::default());
+    }
+
+    /// Says in which packet of a capture the next events are.
+    pub(crate) fn set_origin(&mut self, origin: Option<Origin>) {
+        self.origin = origin;
     }
 
     /// The totals so far.
@@ -85,6 +105,16 @@ impl<'a> Report<'a> {
         if self.detail == Detail::Summary {
             return Ok(());
         }
+        if let Some(origin) = self.origin {
+            if let Some(changes) = &mut self.changes
+                && !changes.is_new(origin, extent.source, &Record::of(message)?)
+            {
+                return Ok(());
+            }
+            if let (Detail::Messages, Some(output)) = (self.detail, &mut self.output) {
+                return output.brief(&origin.heading(Some(extent)), message);
+            }
+        }
         let fields = self.explains().then(|| {
             let mut fields = Vec::new();
             let mut keep = |field: Field<'_>| fields.push(FieldRow::from(field));
@@ -95,13 +125,15 @@ impl<'a> Report<'a> {
     }
 
     fn print(&mut self, record: &Record, extent: Extent, fields: Option<&[FieldRow]>) -> Result {
+        let origin = self.origin;
         let Some(output) = self.printer() else { return Ok(()) };
         if output.style() == Style::Json {
-            let mut keys = located(extent);
+            let mut keys = located(origin, Some(extent));
             keys.extend(fields.map(|fields| ("fields", json!(fields))));
             return output.json_record(&keys, record);
         }
-        output.line(format_args!("{} {} bytes at {}", mark(extent), extent.len, extent.offset))?;
+        let mark = mark(origin, Some(extent));
+        output.line(format_args!("{mark} {} bytes at {}", extent.len, extent.offset))?;
         let body = match fields {
             Some(fields) => human::table(fields.iter().flat_map(FieldRow::cells), &[0]),
             None => human::outline(&record.message),
@@ -124,14 +156,26 @@ impl<'a> Report<'a> {
 
     /// A fault of the input, with its offset and the bytes lost to it if it has a place in a stream.
     pub fn error(&mut self, error: &Error, place: Option<(u64, Extent)>) -> Result {
+        let (offset, extent) = place.unzip();
+        self.fault(error, offset, extent)
+    }
+
+    /// A fault of a capture file itself, at this offset in it.
+    pub(crate) fn file_error(&mut self, error: &Error, offset: Option<u64>) -> Result {
+        self.fault(error, offset, None)
+    }
+
+    fn fault(&mut self, error: &Error, offset: Option<u64>, extent: Option<Extent>) -> Result {
         self.tally.errors += 1;
+        let origin = self.origin;
+        if let (Some(changes), Some(origin)) = (&mut self.changes, origin) {
+            changes.forget(origin);
+        }
         let Some(output) = self.printer() else { return Ok(()) };
         if output.style() == Style::Json {
-            let keys = place.map(|(_, extent)| located(extent)).unwrap_or_default();
-            return output.json_error(&keys, error, place.map(|(offset, _)| offset));
+            return output.json_error(&located(origin, extent), error, offset);
         }
-        let mark = place.map_or('!', |(_, extent)| mark(extent));
-        output.line(format_args!("{mark} error: {error}"))?;
+        output.line(format_args!("{} error: {error}", mark(origin, extent)))?;
         error.hints.iter().try_for_each(|hint| output.line(format_args!("  hint: {hint}")))
     }
 
@@ -148,28 +192,42 @@ impl<'a> Report<'a> {
     }
 
     fn aside(&mut self, extent: Extent, what: &'static str) -> Result {
+        if self.changes.is_some() {
+            return Ok(());
+        }
+        let origin = self.origin;
         let Some(output) = self.printer() else { return Ok(()) };
         if output.style() == Style::Json {
-            let mut keys = located(extent);
+            let mut keys = located(origin, Some(extent));
             keys.push(("skipped", what.into()));
             return output.json_object(&keys);
         }
         let Extent { len, offset, .. } = extent;
-        output.line(format_args!("{} {len} {what} byte(s) at {offset}, skipped", mark(extent)))
+        output.line(format_args!(
+            "{} {len} {what} byte(s) at {offset}, skipped",
+            mark(origin, Some(extent))
+        ))
     }
 }
 
-fn mark(extent: Extent) -> char {
-    match extent.source {
-        Source::Host => '>',
-        Source::Instrument => '<',
-        Source::Unknown => '=',
+fn mark(origin: Option<Origin>, extent: Option<Extent>) -> String {
+    match (origin, extent.map(|extent| extent.source)) {
+        (Some(origin), _) => format!("{} ", origin.heading(extent)),
+        (_, Some(Source::Host)) => ">".into(),
+        (_, Some(Source::Instrument)) => "<".into(),
+        (_, Some(Source::Unknown)) => "=".into(),
+        (_, None) => "!".into(),
     }
 }
 
-fn located(extent: Extent) -> Vec<(&'static str, Value)> {
-    let Extent { source, offset, len } = extent;
-    vec![("source", json!(source)), ("offset", offset.into()), ("length", len.into())]
+fn located(origin: Option<Origin>, extent: Option<Extent>) -> Vec<(&'static str, Value)> {
+    match (origin, extent) {
+        (Some(origin), _) => origin.heading(extent).keys(),
+        (_, Some(Extent { source, offset, len })) => {
+            vec![("source", json!(source)), ("offset", offset.into()), ("length", len.into())]
+        }
+        (None, None) => Vec::new(),
+    }
 }
 
 #[derive(serde::Serialize)]

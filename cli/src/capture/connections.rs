@@ -7,9 +7,10 @@ use std::net::SocketAddr;
 use gaugewire_common::Source;
 
 use super::ip::Segment;
+use super::reader::{Ending, Listener};
 use super::stream::{Payload, Piece, Stream};
 use super::tally::{Tally, Traffic, server_port};
-use super::{Ending, Ends, Listener, Stamp, Whereabouts};
+use super::{Ends, Stamp, Whereabouts};
 
 /// The most connections that are followed at one time.
 const MAX_CONNECTIONS: usize = 1024;

@@ -4,7 +4,7 @@ use std::io;
 
 /// What stopped the reading of a capture. The packets before it are good.
 #[derive(Debug, thiserror::Error)]
-pub enum CaptureError {
+pub(super) enum CaptureError {
     /// The input failed.
     #[error("cannot read the capture: {0}")]
     Read(#[from] io::Error),
@@ -28,7 +28,7 @@ pub enum CaptureError {
 
 impl CaptureError {
     /// Where the fault is, in bytes from the start of the capture.
-    pub fn offset(&self) -> Option<u64> {
+    pub(super) fn offset(&self) -> Option<u64> {
         match self {
             Self::Read(_) => None,
             Self::CutOff { offset, .. } | Self::Damaged { offset, .. } => Some(*offset),

@@ -32,20 +32,24 @@ const ENHANCED_PACKET_BLOCK: u32 = 6;
 const BYTE_ORDER_MARK: u32 = 0x1A2B_3C4D;
 
 /// How many bytes [`is_capture`] needs at most.
-pub const SIGNATURE_LEN: usize = 12;
+const SIGNATURE_LEN: usize = 12;
 
 /// Whether input that starts with `front` is a pcap or pcapng capture.
 pub fn is_capture(front: &[u8]) -> bool {
     Form::of(front).is_some()
 }
 
-/// Whether more bytes after `front` could make it the start of a capture. A reader of a pipe need
-/// not wait for [`SIGNATURE_LEN`] bytes once this is false.
-pub fn may_be_capture(front: &[u8]) -> bool {
-    let starts = |magic: [u8; 4]| magic.iter().zip(front).all(|(a, b)| a == b);
-    [PCAP_MICROSECONDS, PCAP_NANOSECONDS, SECTION_BLOCK]
-        .iter()
-        .any(|magic| starts(magic.to_le_bytes()) || starts(magic.to_be_bytes()))
+/// Reads the bytes that [`is_capture`] needs, and stops at the first that no capture can have, so
+/// that other input from a pipe is not kept waiting.
+pub fn read_signature(read: &mut impl Read) -> io::Result<Vec<u8>> {
+    let magics = [PCAP_MICROSECONDS, PCAP_NANOSECONDS, SECTION_BLOCK]
+        .map(|magic| [magic.to_le_bytes(), magic.to_be_bytes()]);
+    let mut front = Vec::new();
+    while front.len() < SIGNATURE_LEN
+        && magics.as_flattened().iter().any(|magic| magic.iter().zip(&front).all(|(a, b)| a == b))
+        && read.take(1).read_to_end(&mut front)? == 1
+    {}
+    Ok(front)
 }
 
 /// A packet as it was captured.

@@ -1,27 +1,37 @@
 //! Packet captures: pcap and pcapng, streamed in bounded memory.
 //!
 //! `file` cuts the input into packets, `link` and `ip` take their headers off, and `fragments`,
-//! `stream` and `connections` put back together what the network took apart. A [`Reader`] hands the
-//! result to a [`Listener`]. `docs/captures.md` gives the rules and the limits.
+//! `stream` and `connections` put back together what the network took apart. `decode` hands the
+//! result to the device's [`Tap`]. `docs/captures.md` gives the rules and the limits.
 
+mod changes;
 mod connections;
+mod decode;
 mod error;
 mod file;
 mod fragments;
 mod instrument;
 mod ip;
 mod link;
+mod origin;
 mod reader;
 mod stamp;
 mod stream;
 mod tally;
+mod tap;
+mod trial;
 
-pub use self::error::CaptureError;
-pub use self::file::{SIGNATURE_LEN, is_capture, may_be_capture};
+pub use self::changes::Changes;
+pub use self::decode::decode;
+use self::error::CaptureError;
+pub use self::file::{is_capture, read_signature};
 pub use self::instrument::{Ends, Whereabouts};
 pub use self::ip::Datagram;
 pub use self::link::{Frame, Mac};
-pub use self::reader::{Claim, Ending, Listener, Reader};
-pub use self::stamp::Stamp;
-pub use self::stream::Piece;
-pub use self::tally::{Tally, Traffic};
+pub use self::origin::Origin;
+pub use self::reader::Claim;
+use self::stamp::Stamp;
+use self::stream::Piece;
+use self::tally::Traffic;
+pub use self::tally::{MODBUS_PORT, Tally};
+pub use self::tap::{Tap, streams};

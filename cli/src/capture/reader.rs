@@ -27,7 +27,7 @@ pub enum Claim {
 
 /// Why a TCP connection is no longer followed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Ending {
+pub(super) enum Ending {
     /// It was closed or replaced, or the capture has ended.
     Closed,
     /// Its sequence numbers leapt by more than 16 MiB. What follows is a new connection.
@@ -37,7 +37,7 @@ pub enum Ending {
 }
 
 /// What a [`Reader`] hands its findings to.
-pub trait Listener {
+pub(super) trait Listener {
     /// What is kept for each TCP connection.
     type Connection;
 
@@ -73,7 +73,7 @@ pub trait Listener {
 
 /// Reads a capture as it arrives. `T` is the [`Listener::Connection`].
 #[derive(Debug)]
-pub struct Reader<R, T> {
+pub(super) struct Reader<R, T> {
     packets: Packets<R>,
     network: Network<T>,
 }
@@ -88,7 +88,7 @@ struct Network<T> {
 
 impl<R: Read, T> Reader<R, T> {
     /// Reads from `read`, which needs no buffer of its own.
-    pub fn new(read: R, instrument: Whereabouts) -> Self {
+    pub(super) fn new(read: R, instrument: Whereabouts) -> Self {
         let (fragments, tally) = Default::default();
         let network = Network { instrument, connections: Connections::new(), fragments, tally };
         Self { packets: Packets::new(read), network }
@@ -99,7 +99,7 @@ impl<R: Read, T> Reader<R, T> {
     /// # Errors
     ///
     /// If the capture is cut off, damaged or unreadable. Only [`finish`](Self::finish) may follow.
-    pub fn step(
+    pub(super) fn step(
         &mut self,
         listener: &mut impl Listener<Connection = T>,
     ) -> Result<bool, CaptureError> {
@@ -111,7 +111,7 @@ impl<R: Read, T> Reader<R, T> {
     }
 
     /// Ends every connection, and gives the count of what was passed over.
-    pub fn finish(self, listener: &mut impl Listener<Connection = T>) -> Tally {
+    pub(super) fn finish(self, listener: &mut impl Listener<Connection = T>) -> Tally {
         let Network { mut connections, fragments, mut tally, .. } = self.network;
         connections.finish(listener, &mut tally);
         tally.add(Traffic::Fragment, fragments.unused());

@@ -7,11 +7,11 @@ const END_OF_TIME: u64 = 253_402_300_800;
 
 /// A packet's number and time.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Stamp {
+pub(super) struct Stamp {
     /// Its place in the capture, from 1, as Wireshark numbers it.
-    pub packet: u64,
+    pub(super) packet: u64,
     /// When it was captured, if the capture says. Always from 1970 to 9999.
-    pub time: Option<SystemTime>,
+    pub(super) time: Option<SystemTime>,
 }
 
 /// How an interface counts time.

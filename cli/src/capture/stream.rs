@@ -13,7 +13,7 @@ const HORIZON: u32 = 16 << 20;
 
 /// What comes next in a stream.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Piece<'a> {
+pub(super) enum Piece<'a> {
     /// The next bytes.
     Bytes(&'a [u8]),
     /// This many bytes were sent, and are not in the capture.

@@ -3,12 +3,20 @@
 use std::collections::HashMap;
 use std::fmt;
 
+use serde_json::json;
+
+use crate::error::Result;
+use crate::output::{Output, Style};
+
 /// The most kinds of traffic that are told apart.
 const MAX_KINDS: usize = 256;
 
+/// The TCP port of Modbus.
+pub const MODBUS_PORT: u16 = 502;
+
 /// A kind of packet that was passed over.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Traffic {
+pub(super) enum Traffic {
     /// What a device has recognised and named.
     Named(&'static str),
     /// From a kind of interface that is not supported.
@@ -59,7 +67,7 @@ pub(super) fn service(port: u16) -> Option<&'static str> {
         319 | 320 => "PTP",
         443 => "HTTPS",
         445 => "SMB",
-        502 => "Modbus TCP",
+        MODBUS_PORT => "Modbus TCP",
         1883 | 8883 => "MQTT",
         1900 => "SSDP",
         2222 => "EtherNet/IP I/O",
@@ -128,10 +136,45 @@ impl Tally {
         }
     }
 
-    /// The kinds and their counts, the commonest first.
-    pub fn counts(&self) -> Vec<(Traffic, u64)> {
-        let mut counts: Vec<_> = self.0.iter().map(|(traffic, count)| (*traffic, *count)).collect();
+    /// Prints the kinds and their counts, the commonest first; nothing if there are none.
+    pub(crate) fn print(&self, output: &mut Output) -> Result {
+        let mut counts: Vec<_> = self.0.iter().collect();
         counts.sort_by_key(|&(traffic, count)| (std::cmp::Reverse(count), traffic));
+        if counts.is_empty() {
+            return Ok(());
+        }
+        if output.style() == Style::Json {
+            let kinds = counts
+                .iter()
+                .map(|(traffic, count)| json!({"name": traffic.to_string(), "packets": count}));
+            return output.json_object(&[("other_traffic", kinds.collect())]);
+        }
+        output.line("other traffic, in packets:")?;
         counts
+            .iter()
+            .try_for_each(|(traffic, count)| output.line(format_args!("{count:>8}  {traffic}")))
+    }
+
+    /// What to try, given whether any message was `decoded`.
+    pub(crate) fn hints(&self, decoded: bool) -> impl Iterator<Item = &'static str> {
+        let has = |traffic| self.0.contains_key(&traffic);
+        let missed = |traffic| !decoded && has(traffic);
+        let hints = [
+            (
+                has(Traffic::Cut),
+                "some packets were not captured whole; capture again with no snap length (tcpdump -s 0)",
+            ),
+            (missed(Traffic::Tcp(MODBUS_PORT)), "for Modbus TCP, try `alfa2712 --link tcp`"),
+            (
+                missed(Traffic::Tcp(44818)) || missed(Traffic::Udp(2222)),
+                "for EtherNet/IP, try `alfa2712 --link enip`",
+            ),
+            (missed(Traffic::EtherType(0x8892)), "for PROFINET, try `rsg45`"),
+            (
+                !decoded && self.0.keys().any(|traffic| matches!(traffic, Traffic::Tcp(_))),
+                "to decode a TCP connection whatever it holds, name its instrument's end with --instrument ADDRESS:PORT",
+            ),
+        ];
+        hints.into_iter().filter_map(|(applies, hint)| applies.then_some(hint))
     }
 }

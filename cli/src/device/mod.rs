@@ -8,6 +8,7 @@ use clap::{ArgMatches, Command};
 use gaugewire_common::sim::Simulate;
 
 pub use self::bus::bus;
+use crate::capture::{self, Tap, Whereabouts};
 use crate::error::Result;
 use crate::listen::Listen;
 use crate::meter::Meter;
@@ -52,6 +53,12 @@ pub trait Device: clap::Args + Clone + 'static {
     /// For `decode`: see [`listen::stream`](crate::listen::stream) and
     /// [`listen::records`](crate::listen::records).
     fn listener(&self) -> Result<Box<dyn Listen>>;
+
+    /// For `decode` of a packet capture, in which the user may have said where the `instrument` is.
+    /// By default each TCP connection gets a [`listener`](Self::listener).
+    fn tap(&self, _instrument: Whereabouts) -> Result<Box<dyn Tap>> {
+        capture::streams(self, None)
+    }
 
     /// For `encode`: prints each frame of `command` with [`Output::frame`].
     fn encode(&self, address: u8, command: Self::Command, output: &mut Output) -> Result;

@@ -9,10 +9,16 @@ fn is_unsafe(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
+/// Whether `line` is all printable ASCII.
+pub(super) fn is_plain(line: &[u8]) -> bool {
+    // With no early exit, the compiler tests many bytes at a time.
+    line.iter().fold(true, |plain, byte| plain & matches!(byte, b' '..=b'~'))
+}
+
 /// Spells out what a terminal would obey. In JSON such characters stand only inside strings, where
 /// the `\u` form means the same.
 pub(super) fn escape(line: &str, style: Style) -> Cow<'_, str> {
-    if line.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+    if is_plain(line.as_bytes()) {
         return line.into();
     }
     let spell = |c: char| match (is_unsafe(c), style, u32::from(c)) {

@@ -1,6 +1,7 @@
 //! Everything that the tool prints. All of it passes through [`escape`], so no byte from an
 //! instrument or a file reaches the terminal as a control code.
 
+mod brief;
 pub(crate) mod csv;
 mod escape;
 pub mod human;
@@ -63,13 +64,14 @@ pub struct Output {
     style: Style,
     tracing: bool,
     line: String,
+    brief: brief::Line,
 }
 
 impl Output {
     /// An output to anywhere.
     pub fn new(out: Box<dyn Write>, style: Style) -> Self {
         let out = BufWriter::with_capacity(1 << 16, out);
-        Self { out, style, tracing: false, line: String::new() }
+        Self { out, style, tracing: false, line: String::new(), brief: brief::Line::default() }
     }
 
     pub(crate) fn for_arguments(matches: &ArgMatches) -> Self {

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use crate::capture::{self, Whereabouts};
 use crate::device::Device;
 use crate::error::{Error, Kind, Result};
 use crate::hint::Sample;
@@ -32,6 +33,12 @@ pub(super) struct Arguments {
     /// Print only the totals
     #[arg(long)]
     summary: bool,
+    /// In a capture, print a message only if it differs from the last of its kind
+    #[arg(long, conflicts_with = "summary")]
+    changes: bool,
+    /// In a capture, the instrument's IP address, ADDRESS:PORT or :PORT; others are only counted
+    #[arg(long, value_name = "ADDRESS")]
+    instrument: Option<Whereabouts>,
     #[command(flatten)]
     json: JsonOption,
 }
@@ -43,15 +50,36 @@ struct Input {
     live: bool,
 }
 
+impl Input {
+    /// Looks at the first bytes, and puts them back.
+    fn is_capture(&mut self) -> Result<bool> {
+        let front = capture::read_signature(&mut self.read).map_err(|error| {
+            Error::new(Kind::Input, format_args!("cannot read the input: {error}"))
+        })?;
+        let found = capture::is_capture(&front);
+        let rest = std::mem::replace(&mut self.read, Box::new(io::empty()));
+        self.read = Box::new(io::Cursor::new(front).chain(rest));
+        Ok(found)
+    }
+}
+
 impl Arguments {
     pub(super) fn run<D: Device>(self, device: &D, output: &mut Output) -> Result {
-        let listener = device.listener()?;
-        let input = self.open(output)?;
+        let mut input = self.open(output)?;
         let detail = match (self.summary, self.explain) {
             (true, _) => Detail::Summary,
             (_, true) => Detail::Fields,
             _ => Detail::Messages,
         };
+        if self.format == Format::Auto && input.is_capture()? {
+            return self.run_capture(device, input, detail, output);
+        }
+        if self.changes || self.instrument.is_some() {
+            return Err(Error::usage(
+                "--changes and --instrument are for packet captures, and the input is none",
+            ));
+        }
+        let listener = device.listener()?;
         let mut report = Report::new(output, detail);
         let mut sample = Sample::default();
         let read = decode_bytes(input, self.format, listener, &mut report, &mut sample);
@@ -65,6 +93,35 @@ impl Arguments {
         }
         if tally.messages == 0 && tally.errors == 0 {
             return Err(Error::new(Kind::Input, "the input holds no message"));
+        }
+        Error::if_reported(tally.errors > 0)
+    }
+
+    fn run_capture<D: Device>(
+        &self,
+        device: &D,
+        input: Input,
+        detail: Detail,
+        output: &mut Output,
+    ) -> Result {
+        let instrument = self.instrument.unwrap_or_default();
+        let tap = device.tap(instrument)?;
+        let mut report = Report::new(output, detail);
+        if self.changes {
+            report.only_changes();
+        }
+        let others = capture::decode(input.read, input.live, instrument, tap, &mut report)?;
+        let tally = report.tally();
+        others.print(output)?;
+        if self.summary {
+            summarise(tally, output)?;
+        }
+        others.hints(tally.messages > 0).for_each(|hint| output.notice("hint", hint));
+        if tally.messages == 0 && tally.errors == 0 {
+            return Err(Error::new(
+                Kind::Input,
+                "the capture holds no message of this device and link",
+            ));
         }
         Error::if_reported(tally.errors > 0)
     }

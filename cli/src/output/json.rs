@@ -21,7 +21,7 @@ impl Output {
 
     /// Prints `keys`, `message` and `readings`.
     pub fn json_record(&mut self, keys: Keys<'_>, record: &Record) -> Result {
-        let Record { message, readings } = record;
+        let Record { message, readings, .. } = record;
         let mut text = Vec::new();
         write_readings(&mut text, readings.iter().copied())
             .map_err(|error| Error::new(Kind::Output, error))?;

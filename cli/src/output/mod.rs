@@ -35,9 +35,16 @@ pub struct Record {
     pub message: Value,
     /// Its measurements.
     pub readings: Vec<Reading>,
+    /// What `read` tells people under the readings, such as when the instrument took them.
+    pub remark: Option<String>,
 }
 
 impl Record {
+    /// The readings and the remark, for people.
+    pub(crate) fn rows(&self) -> Vec<String> {
+        human::readings(&self.readings).into_iter().chain(self.remark.clone()).collect()
+    }
+
     /// The record of `message`.
     pub fn of(message: &(impl Serialize + Readings)) -> Result<Self> {
         Self::new(message, message.readings())
@@ -54,7 +61,7 @@ impl Record {
             Ok(message) => message,
             Err(error) => return Err(Error::new(Kind::Output, error)),
         };
-        Ok(Self { message, readings: readings.into_iter().collect() })
+        Ok(Self { message, readings: readings.into_iter().collect(), remark: None })
     }
 }
 

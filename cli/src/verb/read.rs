@@ -142,13 +142,13 @@ impl Log<'_> {
             (Form::Plain, Ok(record)) if record.readings.is_empty() => {
                 print(human::outline(&record.message))?;
             }
-            (Form::Plain, Ok(record)) => print(human::readings(&record.readings))?,
+            (Form::Plain, Ok(record)) => print(record.rows())?,
             (Form::Plain, Err(error)) => return Err(error.clone()),
             (Form::Rows, _) => {
                 let label =
                     address.map(|address| format!("  address {address}")).unwrap_or_default();
                 let rows = match result {
-                    Ok(record) => human::readings(&record.readings),
+                    Ok(record) => record.rows(),
                     Err(error) => vec![format!("no value: {error}")],
                 };
                 print(rows.iter().map(|row| format!("{time}{label}  {row}")).collect())?;

@@ -5,8 +5,8 @@ use std::time::Duration;
 use bextra_fluxo::common::sim::{self, Fault, Faulty};
 use bextra_fluxo::prelude::*;
 use bextra_fluxo::{
-    Client, Command, Continuity, Count, Entry, Record, Recorder, Refusal, Reply, Request, Scale,
-    Simulator, Total,
+    Client, Command, Continuity, Count, Entry, Record, Recorder, Refusal, Reply, Request, Response,
+    Scale, Simulator, Total,
 };
 use proptest::prelude::*;
 
@@ -190,6 +190,27 @@ fn a_record_takes_nine_exchanges_and_a_known_one_two() {
     assert_eq!(recorder.handle_reply(&bench.run(Command::ReadRecord).unwrap()), None);
 }
 
+const FAULTS: [Fault; 4] =
+    [Fault::LoseRequest, Fault::LoseReply, Fault::DelayReply, Fault::DuplicateReply];
+
+fn lossy(plant: Plant, seed: u64, chances: [u16; 4], delay_ms: u64) -> Faulty<Plant> {
+    let line = Faulty::new(plant, seed).with_delay(Duration::from_millis(delay_ms));
+    FAULTS
+        .into_iter()
+        .zip(chances)
+        .fold(line, |line, (fault, chance)| line.with_chance(fault, chance))
+}
+
+/// With no quiet period, only the order of the requests keeps late replies apart.
+fn hasty_client(retries: u8) -> Client {
+    let options = Client::OPTIONS.with_retries(retries).with_quiet(Duration::ZERO);
+    Client::new(ONE, kg()).with_options(options)
+}
+
+fn any_delay() -> impl Strategy<Value = u64> {
+    prop_oneof![900..2600_u64, 0..20_000_u64]
+}
+
 fn any_happening() -> impl Strategy<Value = Happening> {
     prop_oneof![
         60 => Just(Happening::Nothing),
@@ -207,21 +228,15 @@ proptest! {
         script in prop::collection::vec(any_happening(), 0..300),
         seed: u64,
         chances in prop::array::uniform4(0..300_u16),
-        delay_ms in prop_oneof![900..2600_u64, 0..20_000_u64],
+        delay_ms in any_delay(),
         retries in 0..3_u8,
     ) {
-        let faults = [Fault::LoseRequest, Fault::LoseReply, Fault::DelayReply, Fault::DuplicateReply];
-        let line = Faulty::new(Plant::new(script), seed).with_delay(Duration::from_millis(delay_ms));
-        let mut line = faults.into_iter().zip(chances).fold(line, |line, (fault, chance)| {
-            line.with_chance(fault, chance)
-        });
-        // With no quiet period, only the order of the requests keeps late replies apart.
-        let options = Client::OPTIONS.with_retries(retries).with_quiet(Duration::ZERO);
-        let mut client = Client::new(ONE, kg()).with_options(options);
+        let mut line = lossy(Plant::new(script), seed, chances, delay_ms);
+        let mut client = hasty_client(retries);
         let (mut recorder, mut now, mut logged) = (Recorder::new(), Instant::ZERO, None);
         for round in 0..80 {
             if round == 60 {
-                line = faults.into_iter().fold(line, |line, fault| line.with_chance(fault, 0));
+                line = FAULTS.into_iter().fold(line, |line, fault| line.with_chance(fault, 0));
                 line.simulator_mut().script = Vec::new().into_iter();
                 line.simulator_mut().cycle(1);
             }
@@ -241,5 +256,34 @@ proptest! {
             logged = place;
         }
         prop_assert_eq!(logged, Some(line.simulator().history.len() - 1), "the last cycle is missing");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn a_single_read_never_gives_an_earlier_or_another_value(
+        reads in prop::collection::vec(0..4_usize, 60),
+        seed: u64,
+        chances in prop::array::uniform4(0..400_u16),
+        delay_ms in any_delay(),
+        retries in 0..3_u8,
+    ) {
+        let mut line = lossy(Plant::new(Vec::new()), seed, chances, delay_ms);
+        let (mut client, mut now) = (hasty_client(retries), Instant::ZERO);
+        for read in reads {
+            line.simulator_mut().cycle(1);
+            let truth = line.simulator_mut().scale().record();
+            let (request, response) = [
+                (Request::ReadCycles, Response::Cycles(truth.number)),
+                (Request::ReadTotal, Response::Total(truth.total)),
+                (Request::ReadGross, Response::Gross(truth.gross)),
+                (Request::ReadTare, Response::Tare(truth.tare)),
+            ][read];
+            if let Ok(reply) = sim::run(&mut client, &mut line, &mut now, request.into()).unwrap() {
+                prop_assert_eq!(reply, Reply::Response(response));
+            }
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The instruments. Each is one module that implements [`Device`], and one line in [`ALL`].
 
+mod bextra;
 mod bus;
 
 use std::ops::RangeInclusive;
@@ -20,6 +21,7 @@ use crate::verb::{self, Verb};
 /// Every instrument, in the order of the help.
 pub const ALL: &[Entry] = &[
     // One line each: `Entry::of::<alfa2712::Alfa2712>(),`
+    Entry::of::<bextra::Bextra>(),
 ];
 
 /// An instrument as the verbs see it. The implementing type holds the device's own options, such as

@@ -1,5 +1,6 @@
 //! Tests of the built binary, on loopback and pseudo-terminals.
 #![cfg(test)]
 
+mod bextra;
 mod harness;
 mod usage;

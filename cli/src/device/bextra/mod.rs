@@ -1,0 +1,135 @@
+//! The Bextra Fluxo 485 flow scale.
+
+mod command;
+
+use std::ops::RangeInclusive;
+
+use bextra_fluxo::{
+    Address, Client, Decimals, Decoder, Digits, Message, Refusal, Reply, Request, Settings,
+    Simulator, Topology,
+};
+use gaugewire_common::sim::Simulate;
+use gaugewire_common::{List, Transact, Unit};
+
+use self::command::Command;
+use super::Device;
+use crate::error::{Error, Kind, Result};
+use crate::listen::{self, Listen};
+use crate::meter::Meter;
+use crate::output::{Output, Record};
+use crate::port::{LineSettings, Parity};
+use crate::session::Session;
+
+/// What the scale's frames do not say.
+#[derive(Debug, Clone, clap::Args)]
+pub(super) struct Bextra {
+    /// Decimals on the scale's display; without them, weights are bare digits marked `unscaled`
+    #[arg(long, value_name = "0-4")]
+    decimals: Option<Decimals>,
+    /// The unit on the scale's display, such as kg
+    #[arg(long)]
+    unit: Option<Unit>,
+    /// The wiring: an RS-485 bus or an RS-232 ring
+    #[arg(long, value_name = "bus|ring", default_value = "bus")]
+    topology: Topology,
+    /// How digits are sent; both forms are always read
+    #[arg(long, value_name = "ascii|raw", default_value = "ascii")]
+    digits: Digits,
+}
+
+impl Bextra {
+    fn settings(&self) -> Settings {
+        let settings = Settings::new().with_topology(self.topology).with_digits(self.digits);
+        let settings = self.decimals.map_or(settings, |decimals| settings.with_decimals(decimals));
+        self.unit.map_or(settings, |unit| settings.with_unit(unit))
+    }
+
+    fn client(&self, address: Address, session: &Session) -> Client {
+        Client::new(address, self.settings()).with_options(session.link_options(Client::OPTIONS))
+    }
+}
+
+impl Device for Bextra {
+    const NAME: &'static str = "bextra";
+    const ABOUT: &'static str = "Bextra Fluxo 485 flow scale";
+    const LINE: LineSettings = LineSettings::new(4800, Parity::None);
+    const DEFAULT_ADDRESS: u8 = Address::MIN.get();
+    const ADDRESSES: RangeInclusive<u8> = Address::MIN.get()..=Address::MAX.get();
+    const VARIANTS: &'static [&'static str] = &[""];
+
+    type Command = Command;
+
+    fn listener(&self) -> Result<Box<dyn Listen>> {
+        Ok(listen::stream(Decoder::new(self.settings())))
+    }
+
+    fn encode(&self, address: u8, command: Command, output: &mut Output) -> Result {
+        let request = command.request(self.settings())?.ok_or_else(|| {
+            Error::usage("a record is several exchanges, and has no frame of its own")
+                .hint("`gaugewire read bextra sim --trace` shows them")
+        })?;
+        let message = Message::Request { address: Address::new(address)?, request };
+        let encode = |out: &mut [u8]| message.encode(self.settings(), out);
+        output.frame(&List::<u8, { Message::MAX_LEN }>::encoded(encode)?)
+    }
+
+    fn meter(&self, session: &Session) -> Result<Box<dyn Meter>> {
+        Ok(Box::new(Scales(self.client(Address::MIN, session))))
+    }
+
+    fn send(
+        &self,
+        address: u8,
+        command: Command,
+        session: &mut Session,
+        output: &mut Output,
+    ) -> Result {
+        let mut client = self.client(Address::new(address)?, session);
+        let job = command.request(self.settings())?.map_or(client.measurement(), Into::into);
+        // A copy finds what is wrong with the command before the user is asked to agree to it.
+        client.clone().submit(job)?;
+        if let Some(consequence) = command.consequence() {
+            session.confirm(consequence)?;
+        }
+        match session.transact(&mut client, job)? {
+            Reply::Response(response) => output.reply(&response),
+            other => output.reply(&other),
+        }
+    }
+
+    fn simulator(&self, addresses: &[u8]) -> Result<Box<dyn Simulate>> {
+        let (&first, others) = addresses.split_first().unwrap_or((&Self::DEFAULT_ADDRESS, &[]));
+        let mut simulator = Simulator::new(Address::new(first)?, self.settings());
+        for &address in others {
+            simulator.add_scale(Address::new(address)?)?;
+        }
+        Ok(Box::new(simulator))
+    }
+}
+
+/// The scales of one link.
+struct Scales(Client);
+
+impl Meter for Scales {
+    fn measure(&mut self, session: &mut Session, address: u8) -> Result<Record> {
+        self.0.set_address(Address::new(address)?)?;
+        let command = self.0.measurement();
+        let reply = session.transact(&mut self.0, command)?;
+        let remark = match reply {
+            Reply::Record(record) => format!("cycle ended {}", record.ended),
+            _ => "no cycle has ended since the totals were cleared".into(),
+        };
+        Ok(Record { remark: Some(remark), ..Record::of(&reply)? })
+    }
+
+    fn probe(&mut self, session: &mut Session, address: u8) -> Result {
+        self.0.set_address(Address::new(address)?)?;
+        match session.transact(&mut self.0, Request::ReadTarget.into()) {
+            // A read is refused only by coming round the ring, which is no scale's answer.
+            Err(error) if error.kind == Kind::Refused => {
+                Err(Error::new(Kind::NoReply, Refusal::NoScale))
+            }
+            other => other.map(drop),
+        }
+    }
+}

@@ -22,6 +22,7 @@
 //! | read or write a process image | [`Image`], [`ImageMut`] |
 //! | encode or decode a record | [`Message`] |
 //! | run batches, set relays, change limits, log a text | [`Client`] |
+//! | read captured frames and learn the layout from them | [`profinet`] |
 //! | test with no recorder | `Simulator`, with the feature `sim` |
 //!
 //! Section numbers are those of BA01415R, *Memograph M, RSG45: Additional instructions, PROFINET
@@ -38,6 +39,7 @@ mod image;
 mod layout;
 mod message;
 mod pnio_status;
+pub mod profinet;
 mod record;
 #[cfg(feature = "sim")]
 mod simulator;

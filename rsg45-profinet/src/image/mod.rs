@@ -57,7 +57,7 @@ impl<'a> Image<'a> {
     #[inline]
     pub fn samples(&self) -> impl Iterator<Item = Sample> + Clone + use<'a> {
         let image = *self;
-        self.layout.placed().iter().flat_map(move |placed| image.samples_of(*placed))
+        self.placed().iter().flat_map(move |placed| image.samples_of(*placed))
     }
 
     /// The raw values of one channel: none, one or two. The rest of the image is not read.
@@ -79,8 +79,25 @@ impl<'a> Image<'a> {
         kinds.filter_map(move |kind| Sample::take(placed.channel, *kind, &mut bytes))
     }
 
+    #[inline]
+    pub(crate) fn placed(self) -> &'a [Placed] {
+        self.layout.placed()
+    }
+
+    pub(crate) fn explain_channel(self, placed: Placed, fields: &mut Fields<'_>) {
+        for Sample { channel, datum, status } in self.samples_of(placed) {
+            let (kind, flags) = (datum.kind(), status.flags(self.direction));
+            fields.take(kind.size().saturating_sub(1), format_args!("{channel} {kind}"), datum);
+            if flags.is_empty() {
+                fields.take(1, "status", flags.quality());
+            } else {
+                fields.take(1, "status", format_args!("{} ({flags})", flags.quality()));
+            }
+        }
+    }
+
     /// The channels that have data in this image, by rising offset.
-    fn by_offset(self) -> impl Iterator<Item = Placed> {
+    pub(crate) fn by_offset(self) -> impl Iterator<Item = Placed> {
         let Self { layout, direction, .. } = self;
         let first_from = move |start: usize| {
             let later = layout.placed().iter().filter(|each| each.end(direction) > start);
@@ -104,15 +121,7 @@ impl Explain for Image<'_> {
         for placed in self.by_offset() {
             let gap = usize::from(placed.offset(self.direction)).saturating_sub(end);
             fields.take(gap, "gap", "not in the layout");
-            for Sample { channel, datum, status } in self.samples_of(placed) {
-                let (kind, flags) = (datum.kind(), status.flags(self.direction));
-                fields.take(kind.size().saturating_sub(1), format_args!("{channel} {kind}"), datum);
-                if flags.is_empty() {
-                    fields.take(1, "status", flags.quality());
-                } else {
-                    fields.take(1, "status", format_args!("{} ({flags})", flags.quality()));
-                }
-            }
+            self.explain_channel(placed, fields);
             end = placed.end(self.direction);
         }
     }

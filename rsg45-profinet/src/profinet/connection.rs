@@ -1,0 +1,231 @@
+//! What a Connect exchange says about the cyclic frames.
+
+use gaugewire_common::DecodeError;
+
+use super::{Call, Item, Mac, Place, Uuid};
+use crate::layout::Draft;
+use crate::{Channel, Direction, Entry, Layout, LayoutError, Module};
+
+/// Why a Connect exchange with an RSG45 gives no layout.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ConnectError {
+    /// The response was heard, but not the whole of its request.
+    #[error("the Connect request, or a fragment of it, is missing")]
+    NoRequest,
+    /// The configuration is not one that the manual allows.
+    #[error(transparent)]
+    Layout(#[from] LayoutError),
+    /// The request gives a submodule other lengths than the manual does, or no one-byte IOPS.
+    #[error("{0}: the lengths of its data and IOPS are not those of its submodule")]
+    Lengths(Channel),
+    /// A channel's data and IOPS have no place within the frame.
+    #[error("{0} has no place in the {1} frame")]
+    Unplaced(Channel, Direction),
+    /// The request asks for other frames than one of inputs and one of outputs.
+    #[error("the recorder has one input and one output frame, and the request asks for others")]
+    Frames,
+}
+
+/// One value for each [`Direction`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+struct Both<T> {
+    input: T,
+    output: T,
+}
+
+impl<T: Copy> Both<T> {
+    const fn new(each: T) -> Self {
+        Self { input: each, output: each }
+    }
+
+    const fn get(&self, direction: Direction) -> T {
+        match direction {
+            Direction::Input => self.input,
+            Direction::Output => self.output,
+        }
+    }
+
+    const fn get_mut(&mut self, direction: Direction) -> &mut T {
+        match direction {
+            Direction::Input => &mut self.input,
+            Direction::Output => &mut self.output,
+        }
+    }
+}
+
+/// A cyclic connection between a controller and a device.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Connection {
+    pub(super) uuid: Uuid,
+    controller: Mac,
+    device: Option<Mac>,
+    frame_ids: Both<Option<u16>>,
+    data_lens: Both<u16>,
+    /// `None` for another maker's device.
+    pub(super) layout: Option<Result<Layout, ConnectError>>,
+    /// A bit for each channel, by its rank, that the device does not have as it is expected.
+    misfits: u128,
+}
+
+impl Connection {
+    /// The controller's address.
+    pub const fn controller(&self) -> Mac {
+        self.controller
+    }
+
+    /// The device's address, which its response gives.
+    pub const fn device(&self) -> Option<Mac> {
+        self.device
+    }
+
+    /// The ID of the frames of one direction.
+    pub const fn frame_id(&self, direction: Direction) -> Option<u16> {
+        self.frame_ids.get(direction)
+    }
+
+    /// The recorder's layout, whose offsets are those in the frames' data. A PLC's image has the
+    /// same entries without the IOPS and IOCS bytes between them.
+    pub fn layout(&self) -> Option<&Layout> {
+        self.layout.as_ref()?.as_ref().ok()
+    }
+
+    pub(super) const fn data_len(&self, direction: Direction) -> u16 {
+        self.data_lens.get(direction)
+    }
+
+    pub(super) fn is_misfit(&self, channel: Channel) -> bool {
+        self.misfits & bit(channel) != 0
+    }
+
+    /// `None` for a connection with no cyclic frames, such as that of an engineering tool.
+    pub(super) fn requested(
+        request: &Call<'_>,
+        is_recorder: bool,
+    ) -> Result<Option<Self>, DecodeError> {
+        let (mut relation, mut frame_ids, mut data_lens) = (None, Both::new(None), Both::new(0));
+        let mut learnt = Learnt::new();
+        request.visit(|item| match item {
+            Item::Relation { uuid, mac } => relation = Some((uuid, mac)),
+            Item::Frame { direction: Some(direction), frame_id, data_len }
+                if frame_ids.get(direction).is_none() =>
+            {
+                *frame_ids.get_mut(direction) = Some(frame_id);
+                *data_lens.get_mut(direction) = data_len.unwrap_or(0);
+            }
+            _ => learnt.fault = learnt.fault.or(learnt.note(item).err()),
+        })?;
+        let (uuid, controller) = relation.ok_or(DecodeError::rule(0, "Connect has no AR block"))?;
+        let layout = is_recorder.then(|| learnt.layout(data_lens));
+        let connection =
+            Self { uuid, controller, device: None, frame_ids, data_lens, layout, misfits: 0 };
+        Ok((frame_ids != Both::new(None)).then_some(connection))
+    }
+
+    /// Takes what the device says in its Connect response, or later when it is ready.
+    pub(super) fn amend(&mut self, from_device: &Call<'_>) -> Result<(), DecodeError> {
+        let mut misfits = 0;
+        from_device.visit(|item| match item {
+            Item::Relation { mac, .. } => self.device = Some(mac),
+            Item::Frame { direction: Some(direction), frame_id, .. } => {
+                *self.frame_ids.get_mut(direction) = Some(frame_id);
+            }
+            Item::ModuleFound { slot, fits: false, .. } => {
+                if let Some(module) = Module::in_slot(slot) {
+                    (1..=module.channel_count()).for_each(|n| misfits |= bit(module.channel(n)));
+                }
+            }
+            Item::SubmoduleFound { place, fits: false, .. } => {
+                misfits |= channel_at(place).map_or(0, bit);
+            }
+            _ => {}
+        })?;
+        self.misfits = misfits;
+        Ok(())
+    }
+}
+
+fn channel_at(place: Place) -> Option<Channel> {
+    Some(Module::in_slot(place.slot)?.channel(place.subslot.try_into().ok()?))
+}
+
+fn bit(channel: Channel) -> u128 {
+    let rank = channel.rank().and_then(|rank| u32::try_from(rank).ok());
+    rank.and_then(|rank| 1_u128.checked_shl(rank)).unwrap_or(0)
+}
+
+/// The offsets and submodules of a request, which come in separate blocks and in any order.
+struct Learnt {
+    channels: [(Option<Entry>, Both<Option<u16>>); Channel::COUNT],
+    fault: Option<ConnectError>,
+}
+
+impl Learnt {
+    const fn new() -> Self {
+        Self { channels: [(None, Both::new(None)); Channel::COUNT], fault: None }
+    }
+
+    fn of(&mut self, place: Place) -> Option<&mut (Option<Entry>, Both<Option<u16>>)> {
+        self.channels.get_mut(channel_at(place)?.rank()?)
+    }
+
+    fn note(&mut self, item: Item<'_>) -> Result<(), ConnectError> {
+        match item {
+            Item::Frame { .. } => return Err(ConnectError::Frames),
+            Item::Data { direction: Some(direction), place, offset } => {
+                if let Some((_, offsets)) = self.of(place) {
+                    *offsets.get_mut(direction) = Some(offset);
+                }
+            }
+            // Slot 0 is the device itself and its ports.
+            Item::Expected {
+                place,
+                module_ident,
+                submodule_ident,
+                input_len,
+                output_len,
+                has_iops,
+            } if place.slot != 0 => {
+                let entry =
+                    Entry::from_idents(place.slot, module_ident, place.subslot, submodule_ident)?;
+                let len = |direction| entry.submodule().len(direction);
+                let lens = (len(Direction::Input), len(Direction::Output));
+                if !has_iops || lens != (input_len.into(), output_len.into()) {
+                    return Err(ConnectError::Lengths(entry.channel()));
+                }
+                if self.of(place).and_then(|(known, _)| known.replace(entry)).is_some() {
+                    return Err(LayoutError::Duplicate(entry.channel()).into());
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn layout(&self, data_lens: Both<u16>) -> Result<Layout, ConnectError> {
+        if let Some(fault) = self.fault {
+            return Err(fault);
+        }
+        let mut draft = Draft::new();
+        for (entry, offsets) in &self.channels {
+            let Some(mut entry) = *entry else { continue };
+            for &direction in Direction::ALL {
+                let len = entry.submodule().len(direction);
+                let iops_fits = |offset: &u16| {
+                    usize::from(*offset).saturating_add(len) < data_lens.get(direction).into()
+                };
+                if len > 0 {
+                    let offset = offsets.get(direction).filter(iops_fits);
+                    let offset =
+                        offset.ok_or(ConnectError::Unplaced(entry.channel(), direction))?;
+                    entry = entry.with_offset(direction, offset);
+                }
+            }
+            draft.add(entry)?;
+        }
+        Ok(draft.finish()?)
+    }
+}

@@ -1,0 +1,234 @@
+//! A set of settings, and the rules that tie them together.
+
+use core::fmt;
+
+use gaugewire_common::ValueError;
+
+use crate::codes::{Com1Protocol, Com2Protocol, DataFormat};
+use crate::memory::Memory;
+use crate::{Decimals, Entry, Parameter};
+
+const NO_DECIMALS: u8 = u8::MAX;
+const LAST_DEVICENET_ADDRESS: i32 = 63;
+
+/// Values for any number of the [settings](Parameter::is_setting).
+///
+/// Weights stand here as numbers, not as register digits, so they mean the same under any division.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Configuration {
+    digits: Memory,
+    decimals: [u8; Parameter::COUNT],
+}
+
+impl Configuration {
+    /// No values.
+    pub const fn new() -> Self {
+        Self { digits: Memory::EMPTY, decimals: [NO_DECIMALS; Parameter::COUNT] }
+    }
+
+    /// Adds a value, or replaces the parameter's last.
+    ///
+    /// # Errors
+    ///
+    /// If the parameter is not a [setting](Parameter::is_setting).
+    pub fn set(&mut self, entry: Entry) -> Result<(), ValueError> {
+        if !entry.parameter().is_setting() {
+            entry.check()?;
+            return Err(ValueError::rule(
+                entry.parameter().name(),
+                "is no part of the configuration",
+            ));
+        }
+        self.put(entry);
+        Ok(())
+    }
+
+    /// The value of `parameter`, if there is one.
+    pub fn get(&self, parameter: Parameter) -> Option<Entry> {
+        let decimals = Decimals::new(*self.decimals.get(parameter as usize)?).ok();
+        Some(Entry::from_digits(parameter, self.digits.get(parameter)?, decimals))
+    }
+
+    /// The values, in the order of their registers.
+    pub fn entries(&self) -> impl Iterator<Item = Entry> {
+        Parameter::ALL.iter().filter_map(|&parameter| self.get(parameter))
+    }
+
+    /// Checks each value, and each rule whose parameters are all here.
+    ///
+    /// No weight exceeds the capacity or has more decimals than the division; `system_net` and
+    /// `system_tare` together do not exceed the capacity, and `system_net` is at least a tenth of
+    /// it (§7, notes 1 and 2); a DeviceNet address is at most 63; Modbus and the slave protocol
+    /// have 8 data bits.
+    ///
+    /// # Errors
+    ///
+    /// The first fault, with the parameter's name.
+    pub fn check(&self) -> Result<(), ValueError> {
+        self.check_changes(|_| true)
+    }
+
+    pub(crate) fn of(entries: impl IntoIterator<Item = Entry>) -> Self {
+        let mut configuration = Self::new();
+        entries.into_iter().for_each(|entry| configuration.put(entry));
+        configuration
+    }
+
+    pub(crate) fn put(&mut self, entry: Entry) {
+        self.digits.store(entry);
+        if let Some(slot) = self.decimals.get_mut(entry.parameter() as usize) {
+            *slot = entry.decimals().map_or(NO_DECIMALS, Decimals::get);
+        }
+    }
+
+    /// The digits that an instrument with this division holds for these values.
+    pub(crate) fn memory(&self) -> Result<Memory, ValueError> {
+        let (mut memory, decimals) = (self.digits, self.digits.decimals());
+        for entry in self.entries().filter(|entry| entry.decimals() != decimals) {
+            if let (Some(own), Some(decimals)) = (entry.decimals(), decimals) {
+                let (name, weight) = (entry.parameter().name(), own.place(entry.digits()));
+                memory.set(entry.parameter(), decimals.digits(name, weight, 0, i32::MAX)?);
+            } else if entry.parameter().is_weight() {
+                return Err(ValueError::rule(
+                    "division",
+                    "must be a known one to place a weight's point",
+                ));
+            }
+        }
+        Ok(memory)
+    }
+
+    /// Checks only what a change bears on: an instrument that already breaks one rule can still
+    /// have an unrelated parameter set.
+    pub(crate) fn check_changes(
+        &self,
+        changed: impl Fn(Parameter) -> bool,
+    ) -> Result<(), ValueError> {
+        self.entries().filter(|entry| changed(entry.parameter())).try_for_each(Entry::check)?;
+        let (capacity, decimals) = (self.digits.get(Parameter::Capacity), self.digits.decimals());
+        let rescaled = changed(Parameter::Capacity) || changed(Parameter::Division);
+        for entry in self.entries() {
+            // An unused weight may be zero against the manual, and is zero on any scale.
+            if changed(entry.parameter()) || (rescaled && entry.digits() != 0) {
+                entry.digits_for(decimals.unwrap_or(Decimals::MAX), capacity)?;
+            }
+        }
+        if rescaled || changed(Parameter::SystemNet) || changed(Parameter::SystemTare) {
+            self.check_load()?;
+        }
+        self.check_ports(changed)
+    }
+
+    fn check_load(&self) -> Result<(), ValueError> {
+        let thousandths = |parameter| {
+            let entry: Entry = self.get(parameter)?;
+            entry.decimals().unwrap_or(Decimals::MIN).place(entry.digits()).scaled(3)
+        };
+        let (Some(capacity), Some(net)) =
+            (thousandths(Parameter::Capacity), thousandths(Parameter::SystemNet))
+        else {
+            return Ok(());
+        };
+        if net.saturating_add(thousandths(Parameter::SystemTare).unwrap_or(0)) > capacity {
+            Err(ValueError::rule("system_net", "plus system_tare must not exceed the capacity"))
+        } else if net.saturating_mul(10) < capacity {
+            Err(ValueError::rule("system_net", "must be at least 10% of the capacity"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn check_ports(&self, changed: impl Fn(Parameter) -> bool) -> Result<(), ValueError> {
+        let pair = |first, second| {
+            let both = self.get(first).zip(self.get(second));
+            both.filter(|_| changed(first) || changed(second)).map(|(a, b)| (a.word(), b.word()))
+        };
+        if let Some((protocol, address)) = pair(Parameter::Com2Protocol, Parameter::FieldbusAddress)
+            && protocol == Com2Protocol::DeviceNet.code()
+            && i32::from(address) > LAST_DEVICENET_ADDRESS
+        {
+            return Err(ValueError::rule("fieldbus_address", "must be from 0 to 63 on DeviceNet"));
+        }
+        // These two protocols have the same codes on both ports.
+        let binary = [Com1Protocol::Modbus.code(), Com1Protocol::Slave.code()];
+        for (protocol, format) in [
+            (Parameter::Com1Protocol, Parameter::Com1Format),
+            (Parameter::Com2Protocol, Parameter::Com2Format),
+        ] {
+            if pair(protocol, format).is_some_and(|(protocol, format)| {
+                binary.contains(&protocol) && format < DataFormat::Bits8N1.code()
+            }) {
+                return Err(ValueError::rule(
+                    format.name(),
+                    "must have 8 data bits for modbus and slave",
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Default for Configuration {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Configuration {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map()
+            .entries(self.entries().map(|entry| (entry.parameter(), entry.value())))
+            .finish()
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Configuration {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        self.entries().for_each(|entry| defmt::write!(f, "{} ", entry));
+    }
+}
+
+#[cfg(feature = "serde")]
+mod stored {
+    use gaugewire_common::List;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+
+    use super::{Configuration, Entry, Parameter};
+
+    type Entries = List<Entry, { Parameter::COUNT }>;
+
+    impl Serialize for Configuration {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            // Binary formats need the length first.
+            let mut entries = Entries::new();
+            self.entries().try_for_each(|entry| entries.push(entry)).map_err(ser::Error::custom)?;
+            entries.serialize(serializer)
+        }
+    }
+
+    impl<'de> Deserialize<'de> for Configuration {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            let mut configuration = Self::new();
+            for entry in Entries::deserialize(deserializer)? {
+                configuration.set(entry).map_err(de::Error::custom)?;
+            }
+            Ok(configuration)
+        }
+    }
+}
+
+/// Some settings that pass [`Configuration::check`].
+#[cfg(feature = "arbitrary")]
+impl arbitrary::Arbitrary<'_> for Configuration {
+    fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
+        let mut configuration = Self::new();
+        for _ in 0..u.int_in_range(0..=16)? {
+            let mut more = configuration;
+            if more.set(u.arbitrary()?).and_then(|()| more.check()).is_ok() {
+                configuration = more;
+            }
+        }
+        Ok(configuration)
+    }
+}

@@ -1,0 +1,121 @@
+//! What a handshake is asked, and what it answers.
+
+use gaugewire_common::{Decimal, Reading, Readings, ValueError};
+
+use super::{InputImage, OutputImage, Page, PageNumber, Status};
+use crate::Decimals;
+
+/// What a [`Handshake`](super::Handshake) can be asked.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Command {
+    /// Waits for the next input image.
+    ReadWeights,
+    /// Takes the present weight as the tare. Done when the scale is tared and the net is zero.
+    Tare,
+    /// Zeroes the gross weight. Done when that is zero.
+    Zero,
+    /// Drops the tare. Done when the scale is not tared.
+    ClearTare,
+    /// Stores the empty scale as zero. Done when the gross weight becomes zero.
+    CalibrateZero,
+    /// Stores the load as this sample weight. Done when the gross weight becomes that.
+    CalibrateSpan(Decimal),
+    /// Reads a page afresh.
+    ReadPage(PageNumber),
+    /// Checks a page against the capacity, or page 1 against page 2; writes it; and reads it back.
+    ///
+    /// A division with other decimals shifts the weights of pages 3 and 4: write those again.
+    WritePage(Page),
+}
+
+impl Command {
+    /// Checks all that can be checked without the instrument.
+    ///
+    /// # Errors
+    ///
+    /// If a value is outside the manual's range.
+    pub fn check(&self) -> Result<(), ValueError> {
+        match self {
+            Self::CalibrateSpan(sample) => {
+                OutputImage::calibrate_span(Decimals::MAX, *sample).map(drop)
+            }
+            Self::WritePage(page) => page.check(),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether `input` shows a valid, stable weight in the state that the command leads to.
+    pub(super) fn is_shown_by(&self, input: &InputImage) -> bool {
+        let tared = input.status.contains(Status::TARED);
+        let steady = input.flags().quality() == gaugewire_common::Quality::Good;
+        match self {
+            Self::ClearTare => !tared && input.status.contains(Status::VALID),
+            Self::Tare => steady && tared && input.net.digits == 0,
+            Self::Zero | Self::CalibrateZero => steady && input.gross.digits == 0,
+            Self::CalibrateSpan(sample) => {
+                steady
+                    && input.gross.to_decimal().is_some_and(|gross| gross.compare(*sample).is_eq())
+            }
+            _ => false,
+        }
+    }
+}
+
+#[cfg(feature = "arbitrary")]
+impl arbitrary::Arbitrary<'_> for Command {
+    fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
+        Ok(match u.int_in_range(0..=3)? {
+            0 => *u.choose(&[
+                Self::ReadWeights,
+                Self::Tare,
+                Self::Zero,
+                Self::ClearTare,
+                Self::CalibrateZero,
+            ])?,
+            1 => Self::CalibrateSpan(u.int_in_range(1..=999_999)?.into()),
+            2 => Self::ReadPage(u.arbitrary()?),
+            _ => Self::WritePage(u.arbitrary()?),
+        })
+    }
+}
+
+/// What a [`Command`] gives.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
+#[non_exhaustive]
+pub enum Reply {
+    /// The input image.
+    Weights(InputImage),
+    /// The weight has changed as the command would change it.
+    Done,
+    /// The scale was already tared, zeroed or without tare, so the command was not sent.
+    AlreadySo,
+    /// The page that was read, or that was written and has read back the same.
+    Page(Page),
+    /// Page 4 was written and has read back the same, but for `relay_1_mode`, which cannot be read.
+    PartlyConfirmed(Page),
+}
+
+impl Readings for Reply {
+    fn readings(&self) -> impl Iterator<Item = Reading> {
+        let input = if let Self::Weights(input) = self { Some(input) } else { None };
+        input.into_iter().flat_map(InputImage::readings)
+    }
+}
+
+/// Why a command was not sent. The instrument itself has no way to decline.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Refusal {
+    /// A value does not go with the instrument's other settings.
+    #[error("{0}; nothing was written")]
+    Value(ValueError),
+}

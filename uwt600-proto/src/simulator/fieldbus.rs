@@ -1,0 +1,79 @@
+//! The scale as the process images show it.
+
+use super::scale::{Fault, Scale, narrow};
+use crate::codes::Action;
+use crate::image::{
+    CommandCode, ErrorCode, InputImage, OutputImage, Page, PageNumber, Status, Weight,
+};
+
+/// The fieldbus card's memory.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Card {
+    last_code: u16,
+    /// The page that cannot be used again before 0x00FF or another page.
+    spent: Option<PageNumber>,
+    page_number: u16,
+    page_registers: [u16; 7],
+}
+
+impl Card {
+    pub(super) fn exchange(&mut self, scale: &mut Scale, output: &OutputImage) -> InputImage {
+        if core::mem::replace(&mut self.last_code, output.command.code()) != output.command.code() {
+            self.run(scale, output);
+        }
+        let error = match scale.fault() {
+            None => ErrorCode::None,
+            Some(Fault::OffRange) => ErrorCode::OffRange,
+            Some(Fault::Overload) => ErrorCode::Overload,
+            Some(Fault::Underload) => ErrorCode::Underload,
+        };
+        let mut status = Status::from_bits_retain(scale.status().into());
+        status.set(Status::VALID, error == ErrorCode::None);
+        let weight =
+            |digits| Weight { digits: narrow(digits), decimals: scale.decimals().get().into() };
+        let (gross, net) = (weight(scale.gross()), weight(scale.net()));
+        let Self { page_number, page_registers, .. } = *self;
+        InputImage { error, status, gross, net, page_number, page_registers, unit: None }
+    }
+
+    fn run(&mut self, scale: &mut Scale, output: &OutputImage) {
+        let action = match output.command {
+            CommandCode::Tare => Action::Tare,
+            CommandCode::Zero => Action::Zero,
+            CommandCode::CalibrateZero => Action::CalibrateZero,
+            CommandCode::CalibrateSpan => Action::CalibrateSpan,
+            CommandCode::Release => return self.spent = None,
+            CommandCode::ClearTare => {
+                scale.tare = None;
+                return scale.count_command();
+            }
+            _ => return self.turn_page(scale, output),
+        };
+        scale.run(action, output.sample_weight.into());
+    }
+
+    fn turn_page(&mut self, scale: &mut Scale, output: &OutputImage) {
+        let meant = |&page: &PageNumber| {
+            [CommandCode::read(page), CommandCode::write(page)].contains(&output.command)
+        };
+        let Some(number) = PageNumber::ALL.into_iter().find(meant) else { return };
+        if self.spent.replace(number) == Some(number) {
+            return;
+        }
+        match output.page(None) {
+            None => {
+                self.page_number = number.get().into();
+                self.page_registers =
+                    Page::pack(number, |parameter| scale.memory.digits(parameter));
+            }
+            Some(page)
+                if output.check().is_ok()
+                    && scale.write(&page.entries().iter().copied()).is_ok() =>
+            {
+                scale.keep(number.parameters().iter().copied());
+                scale.count_command();
+            }
+            Some(_) => {}
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! The instrument's side of every link.
+
+mod fieldbus;
+mod registers;
+mod scale;
+mod strings;
+
+use core::time::Duration;
+
+use gaugewire_common::modbus::{Framing, Server};
+use gaugewire_common::sim::{Inbox, Outbox, Simulate};
+use gaugewire_common::{Decimal, DecodeError, EncodeError, Instant, List, ValueError};
+
+use self::fieldbus::Card;
+use self::scale::Scale;
+use crate::image::{InputImage, OutputImage};
+use crate::{Address, Configuration, Entry, Parameter, Settings, slave};
+
+/// The time between two strings of the continuous and remote display protocols.
+const PERIOD: Duration = Duration::from_millis(100);
+
+/// The least weight, and the least change, for a string that is sent once per weighing.
+const MINIMUM_DIVISIONS: i64 = 20;
+
+gaugewire_common::name_table! {
+    /// What a [`Simulator`] speaks through [`Simulate`].
+    #[non_exhaustive]
+    pub enum Link: "link" {
+        /// Modbus RTU.
+        Rtu => "rtu",
+        /// The ASCII slave protocol.
+        Slave => "slave",
+        /// The weight string, ten times a second.
+        Continuous => "continuous",
+        /// The weight string, once for each stable weight over 20 divisions.
+        Automatic => "automatic",
+        /// The weight string, on [`Simulator::press_print`].
+        OnDemand => "on_demand",
+        /// The remote display string, ten times a second.
+        RemoteDisplay => "remote_display",
+        /// An input image in answer to each output image.
+        Image => "image",
+    }
+}
+
+/// A UWT 600 with one state behind Modbus, the ASCII protocols and the process images.
+///
+/// It starts as a 2000 kg scale on cells of 3000 kg, with a stable load of 750.5 and a division of
+/// 0.1 unless the [`Settings`] give other decimals. It refuses any write that would break a range
+/// or a cross-field rule. A new address holds from the next request on; a change of the division
+/// leaves the digits of the weight settings as they are.
+#[derive(Debug, Clone)]
+pub struct Simulator {
+    scale: Scale,
+    card: Card,
+    link: Link,
+    settings: Settings,
+    server: Server,
+    inbox: Inbox<{ OutputImage::MAX_LEN }>,
+    outbox: Outbox<128>,
+    next_string: Instant,
+    print_pressed: bool,
+    /// The net weight of the last string, until it has moved far enough for another.
+    printed: Option<i64>,
+}
+
+impl Simulator {
+    /// An instrument at `address` that speaks Modbus.
+    pub fn new(address: Address, settings: Settings) -> Self {
+        Self {
+            scale: Scale::new(address, settings),
+            card: Card::default(),
+            link: Link::Rtu,
+            settings,
+            server: Server::new(Framing::Rtu),
+            inbox: Inbox::serial(),
+            outbox: Outbox::default(),
+            next_string: Instant::ZERO,
+            print_pressed: false,
+            printed: None,
+        }
+    }
+
+    /// Sets the link.
+    #[must_use]
+    pub fn with_link(mut self, link: Link) -> Self {
+        self.set_link(link);
+        self
+    }
+
+    /// Turns to another link, with the same weights and settings.
+    pub fn set_link(&mut self, link: Link) {
+        self.link = link;
+        self.reconnect();
+    }
+
+    /// The address at which it answers.
+    pub fn address(&self) -> Address {
+        self.scale.address()
+    }
+
+    /// Puts a load on the scale. A high or negative one makes an overload or underload.
+    ///
+    /// # Errors
+    ///
+    /// If it has more than three decimals or six whole digits.
+    pub fn set_load(&mut self, load: Decimal) -> Result<(), ValueError> {
+        self.scale.set_load(load)?;
+        self.printed = self.printed.filter(|_| !self.has_moved());
+        Ok(())
+    }
+
+    /// Sets whether the weight is in motion. Tare, zero and calibration need it still.
+    pub const fn set_motion(&mut self, moving: bool) {
+        self.scale.moving = moving;
+    }
+
+    /// Sets whether the cells' signal is out of range, as with a broken cable.
+    pub const fn set_off_range(&mut self, off_range: bool) {
+        self.scale.off_range = off_range;
+    }
+
+    /// Presses the key that sends a string on [`Link::OnDemand`], if the weight is stable and has
+    /// moved by 20 divisions since the last.
+    pub fn press_print(&mut self) {
+        self.print_pressed = self.scale.is_steady() && self.has_moved();
+    }
+
+    /// A parameter as it is now.
+    pub fn get(&self, parameter: Parameter) -> Entry {
+        self.scale.entry(parameter)
+    }
+
+    /// The settings as they are now.
+    pub fn configuration(&self) -> Configuration {
+        self.scale.memory.configuration()
+    }
+
+    /// How many commands and page writes it has carried out. It outlasts a restart.
+    pub const fn commands_run(&self) -> u32 {
+        self.scale.commands_run
+    }
+
+    /// How many of them were backups to the EEPROM.
+    pub const fn backups(&self) -> u32 {
+        self.scale.backups
+    }
+
+    /// One fieldbus cycle, whatever the [`Link`].
+    pub fn exchange(&mut self, output: &OutputImage) -> InputImage {
+        InputImage { unit: self.settings.unit(), ..self.card.exchange(&mut self.scale, output) }
+    }
+
+    fn has_moved(&self) -> bool {
+        let far = |printed: i64| self.scale.net().saturating_sub(printed).saturating_abs();
+        self.printed.is_none_or(|printed| far(printed) >= MINIMUM_DIVISIONS * self.scale.step())
+    }
+
+    fn string_due(&self) -> Option<Instant> {
+        let due = match self.link {
+            Link::Continuous | Link::RemoteDisplay => true,
+            Link::OnDemand => self.print_pressed,
+            Link::Automatic => {
+                let heavy = self.scale.net() > MINIMUM_DIVISIONS * self.scale.step();
+                heavy && self.scale.is_steady() && self.has_moved()
+            }
+            Link::Rtu | Link::Slave | Link::Image => false,
+        };
+        due.then_some(self.next_string)
+    }
+}
+
+fn send(
+    outbox: &mut Outbox<128>,
+    now: Instant,
+    encode: impl FnOnce(&mut [u8]) -> Result<usize, EncodeError>,
+) {
+    if let Ok(frame) = List::<u8, { InputImage::MAX_LEN }>::encoded(encode) {
+        outbox.send(now, &frame);
+    }
+}
+
+impl Simulate for Simulator {
+    fn handle_input(&mut self, now: Instant, bytes: &[u8]) {
+        let Self { scale, card, inbox, outbox, .. } = self;
+        match self.link {
+            Link::Rtu => self.server.handle_input(now, bytes, scale.address().into(), scale),
+            Link::Slave => inbox.receive(now, bytes, |front| {
+                let (request, len) = slave::Message::parse(self.settings, front)?;
+                if let (slave::Body::Request(command), true) =
+                    (request.body, request.address == scale.address())
+                {
+                    let reply = slave::Message { body: scale.answer(command), ..request };
+                    send(outbox, now, |out| reply.encode(self.settings, out));
+                }
+                Ok(len)
+            }),
+            Link::Image => inbox.receive(now, bytes, |front| -> Result<usize, DecodeError> {
+                let input = card.exchange(scale, &OutputImage::decode(front)?);
+                send(outbox, now, |out| input.encode(out));
+                Ok(OutputImage::MAX_LEN)
+            }),
+            _ => {}
+        }
+    }
+
+    fn poll_transmit(&mut self, now: Instant) -> Option<&[u8]> {
+        if self.string_due().is_some_and(|due| due <= now) {
+            let display = self.link == Link::RemoteDisplay;
+            let string =
+                if display { self.scale.display_string() } else { self.scale.weight_string() };
+            let settings = self.settings.with_decimals(Some(self.scale.decimals()));
+            send(&mut self.outbox, now, |out| string.encode(settings, out));
+            (self.next_string, self.print_pressed) = (now + PERIOD, false);
+            self.printed = Some(self.scale.net());
+        }
+        self.server.poll_transmit(now).or_else(|| self.outbox.poll_transmit(now))
+    }
+
+    fn poll_timeout(&self) -> Option<Instant> {
+        self.server.poll_timeout().or(self.outbox.poll_timeout()).or(self.string_due())
+    }
+
+    fn reconnect(&mut self) {
+        self.server.reset();
+        self.inbox.clear();
+        self.outbox.clear();
+    }
+
+    fn restart(&mut self, now: Instant) {
+        self.reconnect();
+        self.scale.restart();
+        (self.card, self.next_string) = (Card::default(), now);
+        (self.print_pressed, self.printed) = (false, None);
+    }
+}

@@ -50,11 +50,21 @@ impl<T> BySource<T> {
 
 /// Listens to a byte stream with `decoder`.
 pub fn stream(decoder: impl Decode<Message: Message> + 'static) -> Box<dyn Listen> {
-    Box::new(Stream { decoder, recent: BySource::default() })
+    stream_with_notes(decoder, |_| None)
 }
 
-struct Stream<D> {
+/// The same, and shows each message to `note`, which may have something to tell the user first,
+/// such as that the message rests on an assumption.
+pub fn stream_with_notes<D: Decode<Message: Message> + 'static>(
     decoder: D,
+    note: impl FnMut(&D::Message) -> Option<&'static str> + 'static,
+) -> Box<dyn Listen> {
+    Box::new(Stream { decoder, note, recent: BySource::default() })
+}
+
+struct Stream<D, N> {
+    decoder: D,
+    note: N,
     recent: BySource<Recent>,
 }
 
@@ -79,10 +89,13 @@ impl Recent {
     }
 }
 
-impl<D: Decode<Message: Message>> Stream<D> {
+impl<D: Decode<Message: Message>, N: FnMut(&D::Message) -> Option<&'static str>> Stream<D, N> {
     fn report(&mut self, event: &Event<D::Message>, report: &mut Report<'_>) -> Result {
         match event {
             Event::Message(message, extent) => {
+                if let Some(note) = (self.note)(message) {
+                    report.note(note);
+                }
                 let frame = self.recent.of(extent.source).get(*extent);
                 report.message(message, *extent, frame.unwrap_or_default())
             }
@@ -93,7 +106,9 @@ impl<D: Decode<Message: Message>> Stream<D> {
     }
 }
 
-impl<D: Decode<Message: Message>> Listen for Stream<D> {
+impl<D: Decode<Message: Message>, N: FnMut(&D::Message) -> Option<&'static str>> Listen
+    for Stream<D, N>
+{
     fn feed(&mut self, source: Source, mut bytes: &[u8], report: &mut Report<'_>) -> Result {
         if report.explains() {
             self.recent.of(source).push(bytes);

@@ -179,6 +179,13 @@ impl<'a> Report<'a> {
         error.hints.iter().try_for_each(|hint| output.line(format_args!("  hint: {hint}")))
     }
 
+    /// A remark on standard error, which is no fault.
+    pub fn note(&mut self, text: &str) {
+        if let Some(output) = self.printer() {
+            output.notice("note", text);
+        }
+    }
+
     /// Bytes of an idle bus.
     pub fn idle(&mut self, extent: Extent) -> Result {
         self.tally.skipped_bytes += extent.len;

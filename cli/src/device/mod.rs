@@ -2,6 +2,7 @@
 
 mod bextra;
 mod bus;
+mod dda;
 
 use std::ops::RangeInclusive;
 
@@ -22,6 +23,7 @@ use crate::verb::{self, Verb};
 pub const ALL: &[Entry] = &[
     // One line each: `Entry::of::<alfa2712::Alfa2712>(),`
     Entry::of::<bextra::Bextra>(),
+    Entry::of::<dda::Dda>(),
 ];
 
 /// An instrument as the verbs see it. The implementing type holds the device's own options, such as

@@ -2,5 +2,6 @@
 #![cfg(test)]
 
 mod bextra;
+mod dda;
 mod harness;
 mod usage;

@@ -1,0 +1,215 @@
+//! Temposonics LP-series level transmitters.
+
+mod command;
+
+use std::collections::HashSet;
+use std::ops::RangeInclusive;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use dda_proto::{
+    Address, Check, Client, Command, CrcAlgorithm, Decoder, ErrorCode, Float, Gauge, Length,
+    LevelMode, Message, Read, Record, Reply, Request, Sensor, Settings, Simulator, TemperatureUnit,
+    Write,
+};
+use gaugewire_common::sim::Simulate;
+use gaugewire_common::{List, Transact, ValueError};
+
+use self::command::{Action, Plan};
+use super::Device;
+use crate::error::{Error, Kind, Result};
+use crate::listen::{self, Listen};
+use crate::meter::Meter;
+use crate::output::{self, Output};
+use crate::port::{LineSettings, Parity};
+use crate::session::Session;
+
+/// The options of `dda`.
+#[derive(Debug, Clone, clap::Args)]
+pub(super) struct Dda {
+    /// What follows each record, as the gauge's control code sets it
+    #[arg(long, default_value = "sum", value_parser = named::<Check>(Check::NAMES))]
+    check: Check,
+    /// The algorithm of `--check crc`, which the manual leaves open
+    #[arg(long, default_value = "ibm-3740", value_parser = named::<CrcAlgorithm>(CrcAlgorithm::NAMES))]
+    crc: CrcAlgorithm,
+    /// The unit until a gauge's control code gives it; if left out, `decode` assumes f and says so
+    #[arg(long, value_parser = named::<TemperatureUnit>(TemperatureUnit::NAMES))]
+    temperature_unit: Option<TemperatureUnit>,
+    /// What levels measure, until a gauge's control code gives it
+    #[arg(long, value_parser = named::<LevelMode>(LevelMode::NAMES))]
+    level_mode: Option<LevelMode>,
+    /// The gauge's length; a level beyond it is how a gauge shows a fault, and is marked bad
+    #[arg(long, value_name = "INCHES")]
+    length: Option<Length>,
+    /// For a simulator: what is wrong with each gauge
+    #[arg(long, value_name = "FAULT", value_delimiter = ',')]
+    gauge_fault: Vec<GaugeFault>,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum GaugeFault {
+    /// The interface float is lost
+    MissingFloat,
+    /// Temperature sensor 1 does not answer
+    FailedSensor,
+    /// The first command byte has a parity error
+    StaleCommand,
+    /// The first write ends in NAK
+    FailedWrite,
+}
+
+/// Parses one of `names`, and lists them in the help.
+fn named<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: std::str::FromStr<Err = ValueError> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+impl Dda {
+    fn settings(&self) -> Settings {
+        Settings::new()
+            .with_check(self.check)
+            .with_crc(self.crc)
+            .with_temperature_unit(self.temperature_unit)
+            .with_level_mode(self.level_mode)
+            .with_length(self.length)
+    }
+
+    fn client(&self, address: Address, session: &Session) -> Client {
+        Client::new(address, self.settings()).with_options(session.link_options(Client::OPTIONS))
+    }
+
+    fn break_gauge(&self, gauge: &mut Gauge) -> Result {
+        for fault in &self.gauge_fault {
+            match fault {
+                GaugeFault::MissingFloat => gauge.set_float_missing(Float::Interface, true),
+                GaugeFault::FailedSensor => gauge.set_sensor_failed(Sensor::MIN, true),
+                GaugeFault::StaleCommand => gauge.inject_stale_command(),
+                GaugeFault::FailedWrite => gauge.inject_failed_write(ErrorCode::new(999)?),
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Device for Dda {
+    const NAME: &'static str = "dda";
+    const ABOUT: &'static str = "Temposonics LP-series level transmitter, DDA protocol";
+    const LINE: LineSettings = LineSettings::new(4800, Parity::Even);
+    const DEFAULT_ADDRESS: u8 = Address::FACTORY.get();
+    const ADDRESSES: RangeInclusive<u8> = Address::MIN.get()..=Address::MAX.get();
+    // `--check none` is left out: it would fit a record whose checksum is damaged.
+    const VARIANTS: &'static [&'static str] = &["", "--check crc"];
+
+    type Command = Action;
+
+    fn listener(&self) -> Result<Box<dyn Listen>> {
+        if self.temperature_unit.is_some() {
+            return Ok(listen::stream(Decoder::new(self.settings())));
+        }
+        let settings = self.settings().with_temperature_unit(Some(TemperatureUnit::Fahrenheit));
+        Ok(listen::stream_with_notes(Decoder::new(settings), note_assumed_unit()))
+    }
+
+    fn encode(&self, address: u8, action: Action, output: &mut Output) -> Result {
+        let address = Address::new(address)?;
+        let write = |write: Write| {
+            let request = Message::Request(Request::new(address, write.kind()));
+            vec![request, Message::Data(write), Message::Commit]
+        };
+        let messages = match action.plan() {
+            Plan::Sleep => vec![Message::Sleep],
+            Plan::Read(read) => vec![Message::Request(Request::new(address, read))],
+            Plan::Write(value, _) => write(value),
+            Plan::Change(changes) => write(Write::ControlCode(changes.whole()?)),
+        };
+        messages.iter().try_for_each(|message| {
+            let encode = |out: &mut [u8]| message.encode(self.settings(), out);
+            output.frame(&List::<u8, { Message::MAX_LEN }>::encoded(encode)?)
+        })
+    }
+
+    fn meter(&self, session: &Session) -> Result<Box<dyn Meter>> {
+        Ok(Box::new(Gauges(self.client(Address::FACTORY, session))))
+    }
+
+    fn send(
+        &self,
+        address: u8,
+        action: Action,
+        session: &mut Session,
+        output: &mut Output,
+    ) -> Result {
+        let mut client = self.client(Address::new(address)?, session);
+        let command = match action.plan() {
+            Plan::Sleep => Command::Sleep,
+            Plan::Read(read) => read.into(),
+            Plan::Write(write, effect) => session.confirm(effect).map(|()| write.into())?,
+            Plan::Change(changes) => {
+                session.confirm("writes the control code to the gauge's EEPROM")?;
+                let Reply::Record(Record::ControlCode(present)) =
+                    session.transact(&mut client, Read::ControlCode.into())?
+                else {
+                    return Err(Error::new(Kind::Damaged, "the gauge gave no control code"));
+                };
+                Write::ControlCode(changes.applied_to(present)).into()
+            }
+        };
+        output.reply(&session.transact(&mut client, command)?)?;
+        let check = client.settings().check();
+        if check != self.check {
+            output.notice("note", format_args!("this gauge needs --check {check} from now on"));
+        }
+        Ok(())
+    }
+
+    fn simulator(&self, addresses: &[u8]) -> Result<Box<dyn Simulate>> {
+        let first = Address::new(addresses.first().copied().unwrap_or(Self::DEFAULT_ADDRESS))?;
+        let mut bus = Simulator::new(first, self.settings());
+        bus.gauge_mut(first).map_or(Ok(()), |gauge| self.break_gauge(gauge))?;
+        for &address in addresses.iter().skip(1) {
+            self.break_gauge(bus.add_gauge(Address::new(address)?)?)?;
+        }
+        Ok(Box::new(bus))
+    }
+}
+
+/// Says once that a temperature is shown in a unit which neither the user nor its gauge has given.
+fn note_assumed_unit() -> impl FnMut(&Message) -> Option<&'static str> {
+    let (mut known, mut noted) = (HashSet::new(), false);
+    move |message| {
+        let Message::Record { address, record, .. } = message else { return None };
+        if let Record::ControlCode(_) = record {
+            known.insert(*address);
+        }
+        let fields = record.measurements()?;
+        let has_degrees = fields.average_temperature.is_some() || !fields.temperatures.is_empty();
+        let assumed = has_degrees && !noted && !known.contains(address);
+        noted |= assumed;
+        assumed.then_some(
+            "temperatures are assumed to be in degF until a gauge's control code is seen; \
+             --temperature-unit sets the unit",
+        )
+    }
+}
+
+/// One client for the whole bus, so that each gauge is learnt once.
+struct Gauges(Client);
+
+impl Gauges {
+    fn ask(&mut self, session: &mut Session, address: u8, command: Command) -> Result<Reply> {
+        self.0.set_address(Address::new(address)?)?;
+        session.transact(&mut self.0, command)
+    }
+}
+
+impl Meter for Gauges {
+    fn measure(&mut self, session: &mut Session, address: u8) -> Result<output::Record> {
+        output::Record::of(&self.ask(session, address, self.0.measurement())?)
+    }
+
+    fn probe(&mut self, session: &mut Session, address: u8) -> Result {
+        self.ask(session, address, Read::Identity.into()).map(drop)
+    }
+}

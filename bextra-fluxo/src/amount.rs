@@ -7,7 +7,7 @@ use gaugewire_common::{
     Decimal, DecodeError, Flags, Quantity, Reading, Unit, ValueError, ranged, serde_as_text,
 };
 
-use crate::frame::{CODE_AT, Frame, read_digits};
+use crate::frame::{CODE_AT, Frame};
 use crate::{Decimals, Settings};
 
 ranged! {
@@ -26,7 +26,7 @@ impl Count {
 
     #[inline]
     pub(crate) fn read(frame: Frame) -> Result<Self, DecodeError> {
-        read_digits(frame.0, CODE_AT).map(Self)
+        frame.number::<CODE_AT>().map(Self)
     }
 
     #[inline]

@@ -99,11 +99,23 @@ impl Frame {
         value
     }
 
-    /// The status and the value together.
+    /// The number whose digits, all in the form of the first, run from offset `AT` to the sum.
     #[inline]
-    pub(crate) const fn data(self) -> [u8; 6] {
-        let [_, _, data @ ..] = self.0;
-        data
+    pub(crate) fn number<const AT: usize>(self) -> Result<u32, DecodeError> {
+        const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+        // All digits are checked and added up at once, as the bytes of one word, first byte lowest.
+        let (word, skipped) = (u64::from_le_bytes(self.0), 8 * (AT - CODE_AT));
+        let zeros = if (word >> skipped) & 0xFF <= 9 { 0 } else { 0x30 * EACH_BYTE };
+        let digits = (word ^ zeros) & (u64::MAX << skipped);
+        let over_nine = (digits | digits.wrapping_add(6 * EACH_BYTE)) & (0xF0 * EACH_BYTE);
+        if over_nine != 0 {
+            let index = (over_nine.trailing_zeros() / 8) as usize;
+            let found = self.0.get(index).copied().unwrap_or_default();
+            return Err(DecodeError::byte(CODE_AT + index, "a digit", found));
+        }
+        let pairs = (digits.wrapping_mul((10 << 8) + 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+        let fours = (pairs.wrapping_mul((100 << 16) + 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+        Ok((fours.wrapping_mul((10_000 << 32) + 1) >> 32) as u32)
     }
 
     /// Whether a digit stands in place of the code, as in the replies to 60h and 67h.
@@ -123,24 +135,6 @@ impl Frame {
 #[inline]
 pub(crate) fn noise(bytes: &[u8]) -> Option<usize> {
     Some(bytes.iter().take_while(|&&byte| byte != STX).count()).filter(|&len| len > 0)
-}
-
-/// Reads up to eight digits, all in the form of the first, that stand at `offset` of a frame.
-#[inline]
-pub(crate) fn read_digits<const N: usize>(
-    bytes: [u8; N],
-    offset: usize,
-) -> Result<u32, DecodeError> {
-    let zero = if matches!(bytes.first(), Some(0..=9)) { 0 } else { b'0' };
-    let mut number = 0_u32;
-    for (index, byte) in bytes.into_iter().enumerate() {
-        let digit = byte.wrapping_sub(zero);
-        if digit > 9 {
-            return Err(DecodeError::byte(offset.wrapping_add(index), "a digit", byte));
-        }
-        number = number.wrapping_mul(10).wrapping_add(digit.into());
-    }
-    Ok(number)
 }
 
 /// Writes a number that its type holds to `N` digits.

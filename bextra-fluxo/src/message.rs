@@ -3,7 +3,8 @@
 use gaugewire_common::{DecodeError, EncodeError, Reading, Readings, Source, ValueError};
 
 use crate::frame::{self, Frame, code, write_digits};
-use crate::request::has_filler;
+use crate::request::{FILLER, has_filler};
+use crate::response::is_weight;
 use crate::{Address, Count, Request, Response, Settings};
 
 /// What one frame says.
@@ -73,17 +74,30 @@ impl Message {
     /// # Errors
     ///
     /// If `bytes` are not exactly one frame, or its sum or a field is wrong.
-    #[inline]
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "a call would return the value through memory")]
     pub fn decode(settings: Settings, source: Source, bytes: &[u8]) -> Result<Self, DecodeError> {
         Self::read(settings, source, Frame::decode(bytes)?)
     }
 
-    #[inline]
+    /// Weights are most of the traffic, so their path is kept small enough to inline.
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "a call would return the value through memory")]
     pub(crate) fn read(
         settings: Settings,
         source: Source,
         frame: Frame,
     ) -> Result<Self, DecodeError> {
+        if source == Source::Instrument && is_weight(frame.code()) && frame.status() != FILLER {
+            let address = Address::from_code(frame.address())?;
+            let response = Response::read_weight(settings, frame)?;
+            return Ok(Self::Response { address, response });
+        }
+        Self::read_other(settings, source, frame)
+    }
+
+    #[inline(never)]
+    fn read_other(settings: Settings, source: Source, frame: Frame) -> Result<Self, DecodeError> {
         if !frame.is_listed() {
             return if frame.is_anonymous() && source != Source::Host {
                 Count::read(frame).map(Self::Anonymous)

@@ -4,7 +4,7 @@ use gaugewire_common::{
     Date, DecodeError, Flags, Quantity, Reading, Readings, TimeOfDay, ValueError, code_table,
 };
 
-use crate::frame::{ADDRESS_AT, CODE_AT, Frame, STATUS_AT, code, read_digits, write_digits};
+use crate::frame::{ADDRESS_AT, CODE_AT, Frame, STATUS_AT, code, write_digits};
 use crate::request::{CLEAR_TOTALS_WORD, FILLER, TARE_WORD, UNKNOWN_WORD, has_filler};
 use crate::weight::read_load;
 use crate::{Address, Count, Load, Request, ScaleCount, Settings, Total, Weight};
@@ -115,8 +115,18 @@ impl Response {
         }
     }
 
-    /// Reads a frame that says by itself what it is.
+    /// Reads a frame whose code [`is_weight`].
     #[inline]
+    pub(crate) fn read_weight(settings: Settings, frame: Frame) -> Result<Self, DecodeError> {
+        let weight = Weight::read(settings, frame)?;
+        Ok(match frame.code() {
+            code::GROSS => Self::Gross(weight),
+            code::TARE => Self::Tare(weight),
+            _ => Self::Net(weight),
+        })
+    }
+
+    /// Reads a frame that says by itself what it is.
     pub(crate) fn read(settings: Settings, frame: Frame) -> Result<Self, DecodeError> {
         let done = |response| match frame.status() {
             DONE => Ok(response),
@@ -125,9 +135,7 @@ impl Response {
         match frame.code() {
             code::TIME => read_time(frame).map(Self::Time),
             code::DATE => read_date(frame).map(Self::Date),
-            code::GROSS => Weight::read(settings, frame).map(Self::Gross),
-            code::TARE => Weight::read(settings, frame).map(Self::Tare),
-            code::NET => Weight::read(settings, frame).map(Self::Net),
+            code if is_weight(code) => Self::read_weight(settings, frame),
             code::CLEAR => match frame.value() {
                 TARE_WORD => done(Self::Tared),
                 CLEAR_TOTALS_WORD => done(Self::TotalsCleared),
@@ -221,6 +229,12 @@ impl Readings for Response {
     }
 }
 
+/// Whether `code` asks for one of the last cycle's weights.
+#[inline]
+pub(crate) const fn is_weight(code: u8) -> bool {
+    matches!(code, code::GROSS | code::TARE | code::NET)
+}
+
 fn short_year(date: Date) -> Result<u8, ValueError> {
     let year = u8::try_from(date.year().wrapping_sub(CENTURY)).ok().filter(|&year| year < 100);
     year.ok_or(ValueError::out_of_range("year", 2000, 2099, date.year().into()))
@@ -228,7 +242,7 @@ fn short_year(date: Date) -> Result<u8, ValueError> {
 
 /// The three two-digit numbers of a date or a time.
 fn read_pairs(frame: Frame) -> Result<[u8; 3], DecodeError> {
-    let number = read_digits(frame.data(), STATUS_AT)?;
+    let number = frame.number::<STATUS_AT>()?;
     Ok([number / 10_000, number / 100, number].map(|pair| (pair % 100) as u8))
 }
 

@@ -4,7 +4,7 @@ use core::fmt;
 
 use gaugewire_common::{DecodeError, Flags, Quantity, Reading, code_table};
 
-use crate::frame::{Frame, VALUE_AT, read_digits};
+use crate::frame::{Frame, VALUE_AT};
 use crate::{Load, Settings};
 
 code_table! {
@@ -60,7 +60,8 @@ pub struct Weight {
 }
 
 impl Weight {
-    #[inline]
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "a call would return the value through memory")]
     pub(crate) fn read(settings: Settings, frame: Frame) -> Result<Self, DecodeError> {
         let magnitude = read_load(settings, frame)?;
         Ok(Self { status: WeightStatus::from_code(frame.status()), magnitude })
@@ -91,5 +92,5 @@ impl fmt::Display for Weight {
 
 #[inline]
 pub(crate) fn read_load(settings: Settings, frame: Frame) -> Result<Load, DecodeError> {
-    read_digits(frame.value(), VALUE_AT).map(|digits| Load::wrap(settings, digits))
+    frame.number::<VALUE_AT>().map(|digits| Load::wrap(settings, digits))
 }

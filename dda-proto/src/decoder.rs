@@ -118,6 +118,10 @@ impl Line {
         }
     }
 
+    fn awaits_record(&self) -> bool {
+        matches!(self.dialogue, Some((Request { operation: Operation::Read(_), .. }, Step::Echoed)))
+    }
+
     /// Whether 0x00 is the command, and not what a bus adds as it turns round.
     fn is_sleep(&self, source: Source) -> bool {
         // Within a write, a sniffed 0x00 may be either; the write goes on if it was noise.
@@ -146,15 +150,29 @@ impl Grammar for Line {
 
     #[inline]
     fn parse(&self, window: Window<'_>) -> Parse<Message> {
-        match window.bytes.first().copied().unwrap_or_default() {
+        let first = window.bytes.first().copied().unwrap_or_default();
+        let parsed = match first {
             SLEEP if !self.is_sleep(window.source) => Parse::Noise(1),
             SLEEP | SOH | STX | ENQ | ACK | NAK => self.framed(window),
             byte if begins_frame(byte) => self.address_and_command(window),
             b'0'..=b'9' if self.after_unchecked => {
                 Parse::Invalid(DecodeError::rule(0, UNWANTED_CHECK))
             }
-            _ if self.after_unchecked => Parse::Noise(1),
+            // What may follow such a byte is judged on its own.
+            _ if self.after_unchecked || self.awaits_record() => Parse::Noise(1),
             _ => Parse::Noise(window.bytes.iter().take_while(|b| !begins_frame(**b)).count()),
+        };
+        match parsed {
+            Parse::Invalid(error) if error.is_incomplete() => parsed,
+            // The echo so far may have been the adapter's, and this the gauge's own, damaged.
+            Parse::Invalid(_) | Parse::Noise(_)
+                if window.source == Source::Instrument
+                    && self.awaits_record()
+                    && !matches!(first, STX | 0x00 | 0xFF) =>
+            {
+                Parse::Rejected(DecodeError::byte(0, "STX after the echo", first), 1)
+            }
+            _ => parsed,
         }
     }
 

@@ -1,0 +1,13 @@
+//! The DDA crate through its public interface.
+#![cfg(test)]
+
+mod bus;
+mod commands;
+mod damage;
+mod line;
+mod listening;
+mod properties;
+mod reading;
+mod records;
+mod stored;
+mod writing;

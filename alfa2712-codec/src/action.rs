@@ -1,0 +1,343 @@
+//! What the instrument is to do: ACMD and its data (§7.4.3).
+
+use gaugewire_common::{DateTime, Float32, ValueError};
+
+use crate::byte_order::{Lanes, Payload, join, split};
+use crate::shared_memory::{EntryList, ListId, Port, Position, Selectors, Windows};
+use crate::{
+    Backup, Band, CapturePoint, Channel, CurrentLimits, Data, LockOrder, Parameters, Password,
+    PerChannel, Query, Scale, Stage, TareOrder, Weighing, clock,
+};
+
+gaugewire_common::code_table! {
+    /// The ACMD byte, which the input frame echoes without its data.
+    pub enum ActionCode: u8, "ACMD" {
+        /// [`Action::Nop`].
+        Nop = 0x00 => "nop",
+        /// [`Action::Tare`].
+        TareFloat = 0x01 => "tare_float",
+        /// [`Action::SetWeighing`].
+        SetWeighing = 0x03 => "set_weighing",
+        /// [`Action::SetParameters`] on channel 1.
+        SetParameters1 = 0x04 => "set_parameters_1",
+        /// [`Action::SetParameters`] on channel 2.
+        SetParameters2 = 0x05 => "set_parameters_2",
+        /// [`Action::SetClock`].
+        SetClock = 0x06 => "set_clock",
+        /// [`Action::Capture`] of the empty scale on channel 1.
+        CaptureEmpty1 = 0x09 => "capture_empty_1",
+        /// [`Action::Capture`] of the empty scale on channel 2.
+        CaptureEmpty2 = 0x0A => "capture_empty_2",
+        /// [`Action::Capture`] of the loaded scale on channel 1.
+        CaptureLoaded1 = 0x0B => "capture_loaded_1",
+        /// [`Action::Capture`] of the loaded scale on channel 2.
+        CaptureLoaded2 = 0x0C => "capture_loaded_2",
+        /// [`Action::Zero`] on channel 1.
+        Zero1 = 0x0D => "zero_1",
+        /// [`Action::Zero`] on channel 2.
+        Zero2 = 0x0E => "zero_2",
+        /// [`Action::TareInteger`].
+        TareInteger = 0x21 => "tare_integer",
+        /// [`Action::SetProcessBands`].
+        SetProcessBands = 0x2F => "set_process_bands",
+        /// [`Action::SetCurrentLimits`] on channel 1.
+        SetCurrentLimits1 = 0x32 => "set_current_limits_1",
+        /// [`Action::SetCurrentLimits`] on channel 2.
+        SetCurrentLimits2 = 0x33 => "set_current_limits_2",
+        /// [`Action::SetMotionBands`].
+        SetMotionBands = 0x38 => "set_motion_bands",
+        /// [`Action::SetWindows`].
+        SetWindows = 0x42 => "set_windows",
+        /// [`Action::SetList`] for list 0.
+        SetList0 = 0x43 => "set_list_0",
+        /// [`Action::SetList`] for list 1.
+        SetList1 = 0x44 => "set_list_1",
+        /// [`Action::SetSelectors`].
+        SetSelectors = 0x45 => "set_selectors",
+        /// [`Action::SetSharedDword`].
+        SetSharedDword = 0x46 => "set_shared_dword",
+        /// [`Action::SetLock`].
+        SetLock = 0x70 => "set_lock",
+        /// [`Action::CancelCalibration`] on channel 1.
+        CancelCalibration1 = 0x72 => "cancel_calibration_1",
+        /// [`Action::CancelCalibration`] on channel 2.
+        CancelCalibration2 = 0x73 => "cancel_calibration_2",
+        /// [`Action::SetScale`] on channel 1.
+        SetScale1 = 0x7A => "set_scale_1",
+        /// [`Action::SetScale`] on channel 2.
+        SetScale2 = 0x7B => "set_scale_2",
+        /// [`Action::RestoreBackup`].
+        RestoreBackup = 0x84 => "restore_backup",
+        /// [`Action::EnableChannels`].
+        EnableChannels = 0xA1 => "enable_channels",
+    }
+}
+
+plain_types! {
+    /// An acyclic command, which runs when the output frame's TRG changes.
+    #[doc(alias = "ACMD")]
+    #[non_exhaustive]
+    pub enum Action {
+        /// Nothing (§8.1).
+        Nop,
+        /// Takes or clears tares, with presets in the channel's unit (§8.3).
+        Tare(
+            #[cfg_attr(feature = "arbitrary", arbitrary(with = finite_presets))]
+            PerChannel<TareOrder<Float32>>,
+        ),
+        /// Takes or clears tares, with presets as digits without their decimal point (§8.3).
+        TareInteger(PerChannel<TareOrder<i32>>),
+        /// Sets both channels' filter, zero and tare modes (§8.4).
+        SetWeighing(PerChannel<Weighing>),
+        /// Sets an unlocked channel's pending parameters (§8.5).
+        SetParameters(Channel, Parameters),
+        /// Sets the clock, to a year from 2000 to 2063 (§8.6).
+        SetClock(DateTime),
+        /// Captures a point of an unlocked channel's calibration, in 6 to 24 s (§8.9).
+        Capture(Channel, CapturePoint),
+        /// Makes an unlocked channel's pending calibration that in use again (§8.9).
+        CancelCalibration(Channel),
+        /// Takes the weight on the scale as zero, in up to 10 s (§8.10).
+        Zero(Channel),
+        /// Sets the bands of the process motion bit (§8.14).
+        SetProcessBands(PerChannel<Band>),
+        /// Sets the limits of the load cells' current (§8.16).
+        SetCurrentLimits(Channel, CurrentLimits),
+        /// Sets the bands of the motion bit (§8.17).
+        SetMotionBands(PerChannel<Band>),
+        /// Sets a port's windows. The interfaces restart, and the port's images change in length
+        /// (§8.18).
+        SetWindows(Port, Windows),
+        /// Sets four of the published queries (§8.19).
+        SetList(ListId, EntryList),
+        /// Sets the XTD_CCMD of each published query. Set the lists first: the selector of an empty
+        /// entry is dropped (§5.5.5, §8.20).
+        SetSelectors(Selectors),
+        /// Writes one DWord of the shared memory, from position 1 (§8.21).
+        SetSharedDword(
+            #[cfg_attr(feature = "arbitrary", arbitrary(with = Position::arbitrary_writable))]
+            Position,
+            u32,
+        ),
+        /// Unlocks or locks calibrations (§8.23).
+        SetLock(Password, PerChannel<LockOrder>),
+        /// Sets the scale of an unlocked channel's theoretical calibration (§8.25).
+        SetScale(Channel, Scale),
+        /// Makes a backup the pending calibration of unlocked channels (§8.26).
+        RestoreBackup(PerChannel<Backup>),
+        /// Switches each channel on or off (§8.27).
+        EnableChannels(PerChannel<bool>),
+        /// An unknown ACMD, or values outside the manual's ranges. They decode, and cannot be sent.
+        #[cfg_attr(feature = "arbitrary", arbitrary(skip))]
+        #[non_exhaustive]
+        Other {
+            /// ACMD.
+            code: u8,
+            /// DWords 1 to 3.
+            dwords: [u32; 3],
+        },
+    }
+}
+
+#[cfg(feature = "arbitrary")]
+fn finite_presets(
+    u: &mut arbitrary::Unstructured<'_>,
+) -> arbitrary::Result<PerChannel<TareOrder<Float32>>> {
+    let orders: PerChannel<TareOrder<i16>> = u.arbitrary()?;
+    Ok(orders.map(|order| order.map(|eighths| Float32::new(f32::from(eighths) / 8.0))))
+}
+
+impl Action {
+    /// Tares one channel with the weight on it. In a preset mode the tare becomes zero.
+    pub fn tare(channel: Channel) -> Self {
+        Self::Tare(PerChannel::only(channel, TareOrder::Take(Float32::default())))
+    }
+
+    /// Clears one channel's tare.
+    pub fn untare(channel: Channel) -> Self {
+        Self::Tare(PerChannel::only(channel, TareOrder::Clear))
+    }
+
+    /// ACMD.
+    pub fn code(&self) -> ActionCode {
+        self.parts().0
+    }
+
+    /// What a setting's query shows once it is made. Both have the same code and payload.
+    pub(crate) fn setting(&self) -> Option<Data> {
+        Some(match *self {
+            Self::SetWeighing(modes) => Data::Weighing(modes),
+            Self::SetParameters(channel, values) => {
+                Data::Parameters(channel, Stage::Pending, values)
+            }
+            Self::SetClock(moment) => Data::Clock(moment),
+            Self::SetProcessBands(bands) => Data::ProcessBands(bands),
+            Self::SetCurrentLimits(channel, limits) => Data::CurrentLimits(channel, limits),
+            Self::SetMotionBands(bands) => Data::MotionBands(bands),
+            Self::SetWindows(port, windows) => Data::Windows(port, windows),
+            Self::SetList(list, entries) => Data::List(list, entries),
+            Self::SetSelectors(selectors) => Data::Selectors(selectors),
+            Self::SetSharedDword(position, value) => Data::SharedDword(position, value),
+            Self::SetScale(channel, scale) => Data::Scale(channel, Stage::Pending, scale),
+            _ => return None,
+        })
+    }
+
+    fn from_setting(data: Data) -> Option<Self> {
+        Some(match data {
+            Data::Weighing(modes) => Self::SetWeighing(modes),
+            Data::Parameters(channel, Stage::Pending, values) => {
+                Self::SetParameters(channel, values)
+            }
+            Data::Clock(moment) => Self::SetClock(moment),
+            Data::ProcessBands(bands) => Self::SetProcessBands(bands),
+            Data::CurrentLimits(channel, limits) => Self::SetCurrentLimits(channel, limits),
+            Data::MotionBands(bands) => Self::SetMotionBands(bands),
+            Data::Windows(port, windows) => Self::SetWindows(port, windows),
+            Data::List(list, entries) => Self::SetList(list, entries),
+            Data::Selectors(selectors) => Self::SetSelectors(selectors),
+            Data::SharedDword(position, value) => Self::SetSharedDword(position, value),
+            Data::Scale(channel, Stage::Pending, scale) => Self::SetScale(channel, scale),
+            _ => return None,
+        })
+    }
+
+    pub(crate) fn from_payload(code: u8, payload: Payload) -> Self {
+        Self::typed(code, payload).unwrap_or(Self::Other { code, dwords: payload })
+    }
+
+    fn typed(code: u8, payload: Payload) -> Option<Self> {
+        use ActionCode as Code;
+        let [first, second, _] = payload;
+        let words = |dword| {
+            let [low, high] = split(dword);
+            PerChannel::new(low, high)
+        };
+        Some(match Code::from_code(code) {
+            Code::Nop => Self::Nop,
+            Code::TareFloat => {
+                Self::Tare(PerChannel::<TareOrder<_>>::from_payload(payload, Float32::from_bits)?)
+            }
+            Code::TareInteger => Self::TareInteger(PerChannel::<TareOrder<_>>::from_payload(
+                payload,
+                u32::cast_signed,
+            )?),
+            Code::CaptureEmpty1 => Self::Capture(Channel::One, CapturePoint::Empty),
+            Code::CaptureEmpty2 => Self::Capture(Channel::Two, CapturePoint::Empty),
+            Code::CaptureLoaded1 => Self::Capture(Channel::One, CapturePoint::Loaded),
+            Code::CaptureLoaded2 => Self::Capture(Channel::Two, CapturePoint::Loaded),
+            Code::CancelCalibration1 => Self::CancelCalibration(Channel::One),
+            Code::CancelCalibration2 => Self::CancelCalibration(Channel::Two),
+            Code::Zero1 => Self::Zero(Channel::One),
+            Code::Zero2 => Self::Zero(Channel::Two),
+            Code::SetLock => {
+                Self::SetLock(Password(first), words(second).map(LockOrder::from_code))
+            }
+            Code::RestoreBackup => {
+                Self::RestoreBackup(PerChannel::new(first, second).map(Backup::from_code))
+            }
+            Code::EnableChannels => Self::EnableChannels(words(first).map(|word| word & 1 == 1)),
+            _ => Self::from_setting(Data::from_payload(Query::from_codes(code, 0), payload))?,
+        })
+    }
+
+    pub(crate) fn parts(&self) -> (ActionCode, Payload) {
+        use ActionCode as Code;
+        let bare = |channel: Channel, one, two| (channel.pick(one, two), [0; 3]);
+        match *self {
+            Self::Tare(orders) => (Code::TareFloat, orders.to_payload(Float32::to_bits)),
+            Self::TareInteger(orders) => (Code::TareInteger, orders.to_payload(i32::cast_unsigned)),
+            Self::Capture(channel, CapturePoint::Empty) => {
+                bare(channel, Code::CaptureEmpty1, Code::CaptureEmpty2)
+            }
+            Self::Capture(channel, CapturePoint::Loaded) => {
+                bare(channel, Code::CaptureLoaded1, Code::CaptureLoaded2)
+            }
+            Self::CancelCalibration(channel) => {
+                bare(channel, Code::CancelCalibration1, Code::CancelCalibration2)
+            }
+            Self::Zero(channel) => bare(channel, Code::Zero1, Code::Zero2),
+            Self::SetLock(password, orders) => {
+                (Code::SetLock, [password.0, join(orders.map(LockOrder::code).into_array()), 0])
+            }
+            Self::RestoreBackup(backups) => {
+                (Code::RestoreBackup, [backups.channel1.code(), backups.channel2.code(), 0])
+            }
+            Self::EnableChannels(on) => {
+                (Code::EnableChannels, [join(on.map(u16::from).into_array()), 0, 0])
+            }
+            Self::Other { code, dwords } => (Code::from_code(code), dwords),
+            _ => self.setting().map_or((Code::Nop, [0; 3]), |data| {
+                let (query, payload) = data.parts();
+                (Code::from_code(query.code()), payload)
+            }),
+        }
+    }
+
+    /// Checks every value against the manual's range.
+    pub(crate) fn check(&self) -> Result<(), ValueError> {
+        fn both<T, U>(
+            values: PerChannel<T>,
+            check: impl Fn(T) -> Result<U, ValueError>,
+        ) -> Result<(), ValueError> {
+            check(values.channel1).and(check(values.channel2)).map(drop)
+        }
+        match *self {
+            Self::Tare(orders) => both(orders, |order| match order.preset() {
+                Some(preset) if !preset.is_finite() => {
+                    Err(ValueError::rule("preset tare", "must be a finite number"))
+                }
+                _ => Ok(()),
+            }),
+            Self::SetWeighing(modes) => both(modes, Weighing::check),
+            Self::SetParameters(_, parameters) => parameters.check(),
+            Self::SetClock(moment) => clock::check(moment),
+            Self::SetCurrentLimits(_, limits) => limits.check(),
+            Self::SetWindows(_, windows) => windows.check(),
+            Self::SetList(_, entries) => entries.check(),
+            Self::SetSharedDword(position, _) => position.check_writable(),
+            Self::SetLock(_, orders) => both(orders, LockOrder::known_code),
+            Self::RestoreBackup(backups) => both(backups, Backup::known_code),
+            Self::Other { .. } => {
+                Err(ValueError::rule("ACMD", "must be one that the manual lists, with valid data"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The channels whose busy and error bits speak of this action.
+    pub(crate) fn channels(&self) -> PerChannel<bool> {
+        match *self {
+            Self::Tare(orders) => orders.map(|order| order != TareOrder::Keep),
+            Self::TareInteger(orders) => orders.map(|order| order != TareOrder::Keep),
+            Self::SetLock(_, orders) => orders.map(|order| order != LockOrder::Keep),
+            Self::RestoreBackup(backups) => backups.map(|backup| backup != Backup::Keep),
+            Self::SetParameters(channel, _)
+            | Self::Capture(channel, _)
+            | Self::CancelCalibration(channel)
+            | Self::Zero(channel)
+            | Self::SetCurrentLimits(channel, _)
+            | Self::SetScale(channel, _) => PerChannel::only(channel, true),
+            Self::SetWeighing(_)
+            | Self::SetProcessBands(_)
+            | Self::SetMotionBands(_)
+            | Self::EnableChannels(_) => PerChannel::new(true, true),
+            _ => PerChannel::default(),
+        }
+    }
+
+    pub(crate) fn explain(&self, lanes: &mut Lanes<'_, '_>) {
+        match *self {
+            Self::Tare(orders) => orders.explain(lanes),
+            Self::TareInteger(orders) => orders.explain(lanes),
+            Self::SetLock(password, orders) => {
+                lanes.whole("password", password);
+                orders.explain_words("lock", lanes);
+            }
+            Self::RestoreBackup(backups) => backups.explain_dwords("backup", lanes),
+            Self::EnableChannels(on) => on.explain_words("enabled", lanes),
+            Self::Other { dwords, .. } => lanes.raw(&dwords),
+            _ => self.setting().iter().for_each(|data| data.explain(lanes)),
+        }
+    }
+}

@@ -1,0 +1,247 @@
+//! Modbus frames, with their registers read as images (§6.3, §6.4).
+
+use gaugewire_common::modbus::{self, Body, Frame, Framing, Pdu, Registers, Sender, Span};
+use gaugewire_common::{
+    DecodeError, EncodeError, Explain, Fields, List, Reading, Readings, ValueError,
+};
+
+use crate::image::IMAGE_LEN;
+use crate::{Address, FrameModel, ImageBytes, InputImage, OutputImage, Settings};
+
+value_types! {
+    /// What the registers of a Modbus frame hold.
+    #[non_exhaustive]
+    pub enum Content {
+        /// The input image, in a read's reply.
+        Input(InputImage),
+        /// The output image, in a write.
+        Output(OutputImage),
+        /// Registers that are not a whole image, and so are not interpreted.
+        Registers(List<u16, { IMAGE_LEN / 2 }>),
+    }
+
+    /// A Modbus frame to or from the instrument.
+    #[cfg_attr(feature = "serde", serde(transparent))]
+    pub struct Message(pub(crate) modbus::Message<Content>);
+}
+
+impl Content {
+    /// Reads registers from `start` on, which is taken for 0 if it is not known.
+    #[inline]
+    pub(crate) fn decode(
+        settings: Settings,
+        sender: Sender,
+        start: Option<u16>,
+        registers: Registers<'_>,
+    ) -> Result<Self, DecodeError> {
+        let bytes = registers.as_bytes();
+        let whole = start.unwrap_or(0) == 0
+            && bytes.len().is_multiple_of(4)
+            && bytes.len() >= settings.frame_len();
+        let partial = |len: usize| {
+            let frame_alone =
+                settings.model() == FrameModel::Pgm && bytes.len() == settings.frame_len();
+            settings.layout.is_some() && bytes.len() < len && !frame_alone
+        };
+        match sender {
+            Sender::Server if whole && !partial(settings.input_len()) => {
+                InputImage::decode(settings, bytes).map(Self::Input)
+            }
+            Sender::Client if whole && !partial(settings.output_len()) => {
+                OutputImage::decode(settings, bytes).map(Self::Output)
+            }
+            _ => {
+                let mut values = List::new();
+                let pushed = registers.values().try_for_each(|value| values.push(value));
+                let too_many = DecodeError::rule(IMAGE_LEN, "more registers than any image has");
+                pushed.map(|()| Self::Registers(values)).map_err(|_| too_many)
+            }
+        }
+    }
+
+    fn bytes(&self) -> Result<ImageBytes, EncodeError> {
+        match self {
+            Self::Input(image) => ImageBytes::encoded(|out| image.encode(out)),
+            Self::Output(image) => ImageBytes::encoded(|out| image.encode(out)),
+            Self::Registers(values) => {
+                let mut bytes = ImageBytes::new();
+                values
+                    .iter()
+                    .try_for_each(|value| bytes.extend_from_slice(&value.to_be_bytes()))?;
+                Ok(bytes)
+            }
+        }
+    }
+}
+
+impl Explain for Content {
+    fn explain(&self, fields: &mut Fields<'_>) {
+        match self {
+            Self::Input(image) => image.explain(fields),
+            Self::Output(image) => image.explain(fields),
+            Self::Registers(values) => values.iter().for_each(|v| fields.take(2, "register", v)),
+        }
+    }
+}
+
+/// The registers of an image of `len` bytes.
+pub(crate) fn image_span(len: usize) -> Result<Span, ValueError> {
+    Span::new(0, u16::try_from(len / 2).unwrap_or(u16::MAX))
+}
+
+impl Message {
+    /// The length of the longest frame: a write of a whole image over TCP.
+    pub const MAX_LEN: usize = 13 + IMAGE_LEN;
+
+    /// The request for the whole input image.
+    ///
+    /// # Errors
+    ///
+    /// If the image is empty.
+    pub fn read_request(address: Address, settings: Settings) -> Result<Self, ValueError> {
+        Ok(Self::of(address, settings, Body::ReadRequest(image_span(settings.input_len())?)))
+    }
+
+    /// The request that writes `image`.
+    ///
+    /// # Errors
+    ///
+    /// If the image is empty, or a value is outside the manual's range.
+    pub fn write_request(
+        address: Address,
+        settings: Settings,
+        image: OutputImage,
+    ) -> Result<Self, EncodeError> {
+        let content = Content::Output(image);
+        let span = image_span(content.bytes()?.len())?;
+        Ok(Self::of(address, settings, Body::WriteRequest { span, content }))
+    }
+
+    fn of(address: Address, settings: Settings, body: Body<Content>) -> Self {
+        let transaction = (settings.framing() == Framing::Tcp).then_some(1);
+        Self(modbus::Message { transaction, unit: address.into(), body })
+    }
+
+    /// The address, the function and what they carry.
+    pub const fn modbus(&self) -> &modbus::Message<Content> {
+        &self.0
+    }
+
+    /// The input image, if this is a read's reply that holds one.
+    #[inline]
+    pub const fn input(&self) -> Option<&InputImage> {
+        match &self.0.body {
+            Body::ReadReply { content: Content::Input(image), .. } => Some(image),
+            _ => None,
+        }
+    }
+
+    /// The output image, if this is a write that holds one.
+    pub const fn output(&self) -> Option<&OutputImage> {
+        match &self.0.body {
+            Body::WriteRequest { content: Content::Output(image), .. } => Some(image),
+            _ => None,
+        }
+    }
+
+    /// Reads the frame that fills `bytes`, from either end. A reply is taken to start at register
+    /// 0; a [`Decoder`](crate::Decoder) checks that against the request.
+    ///
+    /// # Errors
+    ///
+    /// If the frame is incomplete or damaged, or its registers do not suit `settings`.
+    #[inline]
+    pub fn decode(settings: Settings, bytes: &[u8]) -> Result<Self, DecodeError> {
+        let framing = settings.framing();
+        let (header, trailer) = if framing == Framing::Rtu { (1, 2) } else { (7, 0) };
+        // The length tells the two ends apart: a read's reply has an even PDU, a write's has five.
+        let sender = match (bytes.get(header), bytes.len().saturating_sub(header + trailer)) {
+            (Some(3), 5) | (Some(16), 6..) => Sender::Client,
+            (Some(3 | 16 | 0x80..), _) => Sender::Server,
+            _ => Sender::Client,
+        };
+        let Frame { transaction, unit, pdu } = Frame::decode(framing, sender, bytes)?;
+        let content = |start, registers, at| {
+            Content::decode(settings, sender, start, registers).map_err(|e| e.after(header + at))
+        };
+        let body = match pdu {
+            Pdu::ReadReply(registers) => {
+                Body::ReadReply { span: None, content: content(None, registers, 2)? }
+            }
+            Pdu::ReadRequest(span) => Body::ReadRequest(span),
+            Pdu::WriteRequest(start, registers) => {
+                let span = Span::new(start, registers.count().into());
+                let span = span.map_err(|_| DecodeError::rule(header, "a write past the end"))?;
+                Body::WriteRequest { span, content: content(Some(start), registers, 6)? }
+            }
+            Pdu::WriteReply(span) => Body::WriteReply(span),
+            Pdu::Exception(function, exception) => Body::Exception { function, exception },
+            _ => Body::Other { function: pdu.function(), sender },
+        };
+        let transaction = (framing == Framing::Tcp).then_some(transaction);
+        Ok(Self(modbus::Message { transaction, unit, body }))
+    }
+
+    /// Writes the frame, and returns its length.
+    ///
+    /// # Errors
+    ///
+    /// If `out` is too short, a value is outside the manual's range, or the function is not one of
+    /// the instrument's.
+    pub fn encode(&self, settings: Settings, out: &mut [u8]) -> Result<usize, EncodeError> {
+        let bytes = self.0.content().map(Content::bytes).transpose()?.unwrap_or_default();
+        let pdu = match self.0.body {
+            Body::ReadRequest(span) => Pdu::ReadRequest(span),
+            Body::ReadReply { .. } => Pdu::ReadReply(Registers::new(&bytes)?),
+            Body::WriteRequest { span, .. } => {
+                Pdu::WriteRequest(span.start(), Registers::new(&bytes)?)
+            }
+            Body::WriteReply(span) => Pdu::WriteReply(span),
+            Body::Exception { function, exception } => Pdu::Exception(function, exception),
+            _ => return Err(ValueError::rule("function", "must be 3 or 16").into()),
+        };
+        let frame = Frame { transaction: self.0.transaction.unwrap_or(0), unit: self.0.unit, pdu };
+        frame.encode(settings.framing(), out)
+    }
+}
+
+impl From<modbus::Message<Content>> for Message {
+    #[inline]
+    fn from(message: modbus::Message<Content>) -> Self {
+        Self(message)
+    }
+}
+
+// Gives RTU messages in the byte order of Modbus.
+arbitrary_by!(Message, |u| {
+    let (settings, order) = (Settings::new(), Settings::new().byte_order());
+    let address = Address::new(u.int_in_range(1..=99)?).unwrap_or_default();
+    let body = match u.int_in_range(0..=4)? {
+        0 => Body::ReadRequest(u.arbitrary()?),
+        1 => Body::WriteReply(u.arbitrary()?),
+        2 => Body::Exception { function: u.arbitrary()?, exception: u.arbitrary()? },
+        3 => {
+            let content = Content::Input(InputImage { order, ..u.arbitrary()? });
+            Body::ReadReply { span: None, content }
+        }
+        _ => {
+            let write =
+                Self::write_request(address, settings, OutputImage { order, ..u.arbitrary()? });
+            return write.map_err(|_| arbitrary::Error::IncorrectFormat);
+        }
+    };
+    Self::of(address, settings, body)
+});
+
+impl Readings for Message {
+    #[inline]
+    fn readings(&self) -> impl Iterator<Item = Reading> {
+        self.input().into_iter().flat_map(InputImage::readings)
+    }
+}
+
+impl Explain for Message {
+    fn explain(&self, fields: &mut Fields<'_>) {
+        self.0.explain(fields);
+    }
+}

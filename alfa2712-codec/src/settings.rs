@@ -1,0 +1,125 @@
+//! What the wire does not carry.
+
+use core::time::Duration;
+
+use gaugewire_common::modbus::Framing;
+
+use crate::ByteOrder;
+use crate::frame::FRAME_LEN;
+use crate::shared_memory::{Layout, Window};
+
+gaugewire_common::name_table! {
+    /// What a port's images hold, as set in the web interface (§7.2).
+    pub enum FrameModel: "frame model" {
+        /// Four DWords of commands, and then the port's windows.
+        Pgm => "pgm",
+        /// The port's windows alone: it can run no command.
+        Fixed => "fixed",
+    }
+}
+
+/// How a port of the instrument is set up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[must_use]
+pub struct Settings {
+    framing: Framing,
+    byte_order: ByteOrder,
+    model: FrameModel,
+    pub(crate) layout: Option<Layout>,
+    reaction_time: Duration,
+}
+
+impl Settings {
+    /// Modbus RTU, `cdab`, PGM frames with no windows, and a reaction time of 250 ms.
+    pub const fn new() -> Self {
+        Self {
+            framing: Framing::Rtu,
+            byte_order: ByteOrder::Cdab,
+            model: FrameModel::Pgm,
+            layout: None,
+            reaction_time: Duration::from_millis(250),
+        }
+    }
+
+    /// Sets the [`framing`](Self::framing).
+    pub const fn with_framing(self, framing: Framing) -> Self {
+        Self { framing, ..self }
+    }
+
+    /// Sets the [`byte_order`](Self::byte_order).
+    pub const fn with_byte_order(self, byte_order: ByteOrder) -> Self {
+        Self { byte_order, ..self }
+    }
+
+    /// Sets the [`model`](Self::model).
+    pub const fn with_model(self, model: FrameModel) -> Self {
+        Self { model, ..self }
+    }
+
+    /// Sets the [`layout`](Self::layout).
+    pub const fn with_layout(self, layout: Layout) -> Self {
+        Self { layout: Some(layout), ..self }
+    }
+
+    /// Sets the [`reaction_time`](Self::reaction_time).
+    pub const fn with_reaction_time(self, reaction_time: Duration) -> Self {
+        Self { reaction_time, ..self }
+    }
+
+    /// Modbus RTU or TCP. Images and the handshake do not use it.
+    pub const fn framing(&self) -> Framing {
+        self.framing
+    }
+
+    /// The order of each DWord's bytes.
+    pub const fn byte_order(&self) -> ByteOrder {
+        self.byte_order
+    }
+
+    /// PGM or FIXED.
+    pub const fn model(&self) -> FrameModel {
+        self.model
+    }
+
+    /// The port's view of the shared memory, if it is known.
+    pub const fn layout(&self) -> Option<Layout> {
+        self.layout
+    }
+
+    /// The longest that the instrument may take to show an output image in its input image, or to
+    /// raise a busy or error bit after its acknowledgement. The manual gives no figure. Every action
+    /// takes at least this long.
+    pub const fn reaction_time(&self) -> Duration {
+        self.reaction_time
+    }
+
+    /// The bytes of the port's input image.
+    pub fn input_len(&self) -> usize {
+        self.image_len(self.layout.map(|layout| layout.windows.read))
+    }
+
+    /// The bytes of the port's output image.
+    pub fn output_len(&self) -> usize {
+        self.image_len(self.layout.map(|layout| layout.windows.write))
+    }
+
+    /// The bytes of an image that come before its window.
+    #[inline]
+    pub(crate) const fn frame_len(&self) -> usize {
+        match self.model {
+            FrameModel::Pgm => FRAME_LEN,
+            FrameModel::Fixed => 0,
+        }
+    }
+
+    fn image_len(&self, window: Option<Window>) -> usize {
+        self.frame_len() + 4 * window.map_or(0, |window| usize::from(window.count.get()))
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self::new()
+    }
+}

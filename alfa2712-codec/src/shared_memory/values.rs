@@ -1,0 +1,187 @@
+//! The DWords of a read window as typed values (§7.4.7, §7.5).
+
+use core::fmt;
+
+use gaugewire_common::{Fields, List, Reading, Readings};
+
+use super::{Entry, EntrySet, Layout, ListStatus, Position};
+use crate::byte_order::{Lanes, Payload};
+use crate::{
+    ByteOrder, Channel, CriticalAlarms, Data, Number, PerChannel, Query, SystemAlarms, UserAlarms,
+    WeightStatus,
+};
+
+/// The contents of a window.
+pub type Dwords = List<u32, 24>;
+
+plain_types! {
+    /// What a host has read from its window.
+    pub struct SharedData {
+        /// The DWords.
+        pub dwords: Dwords,
+        /// What they are; without it they have no known position or meaning.
+        pub layout: Option<Layout>,
+    }
+}
+
+/// What one to three DWords of a read window hold.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum SharedValue {
+    /// DWord 0.
+    ListStatus(ListStatus),
+    /// All of a published query.
+    Data(Data),
+    /// One measurement of a query that is there in part: a sensor, or channel 1's weight with the
+    /// status.
+    Reading(Reading),
+    /// The status of a weight query, without the weights.
+    WeightStatus(PerChannel<WeightStatus>),
+    /// The user alarms alone.
+    UserAlarms(UserAlarms),
+    /// The system alarms alone.
+    SystemAlarms(SystemAlarms),
+    /// The critical alarms alone.
+    CriticalAlarms(CriticalAlarms),
+    /// A DWord of this query that means nothing alone, such as a weight without its status, or one
+    /// of an entry that is in error.
+    Part(Query, u32),
+    /// A DWord that no published query writes: another host's data, or nothing.
+    Application(u32),
+}
+
+/// A value, with where it lies in the window.
+struct Found {
+    value: SharedValue,
+    count: u8,
+}
+
+impl SharedData {
+    /// Each value with its position, in order; none without a layout.
+    pub fn values(&self) -> impl Iterator<Item = (Position, SharedValue)> {
+        self.walk().map(|(position, found)| (position, found.value))
+    }
+
+    #[inline]
+    fn walk(&self) -> impl Iterator<Item = (Position, Found)> {
+        let mut rest: &[u32] = &self.dwords;
+        let mut position = self.layout.map_or(0, |layout| layout.windows.read.start.get());
+        // The instrument's own verdict is believed where the window shows it.
+        let shown = rest.first().filter(|_| position == 0).copied().map(ListStatus::from_dword);
+        let valid = shown.map_or(EntrySet::all(), |status| status.valid - status.error);
+        core::iter::from_fn(move || {
+            let here = Position::new(position).ok()?;
+            let found = value_at(self.layout.as_ref()?, valid, position, rest)?;
+            rest = rest.get(found.count.into()..)?;
+            position = position.saturating_add(found.count);
+            Some((here, found))
+        })
+    }
+
+    pub(crate) fn explain(&self, order: ByteOrder, fields: &mut Fields<'_>) {
+        let mut explained = 0_usize;
+        for (position, Found { value, count }) in self.walk() {
+            let mut lanes = Lanes::new(fields, order, count.into());
+            match value {
+                SharedValue::Data(data) => data.explain(&mut lanes),
+                SharedValue::Reading(reading) if count == 2 => {
+                    lanes.whole(format_args!("shared DWord {position}"), "status");
+                    lanes.whole("weight", reading);
+                }
+                _ => lanes.whole(format_args!("shared DWord {position}"), value),
+            }
+            lanes.finish();
+            explained = explained.saturating_add(count.into());
+        }
+        let rest = self.dwords.get(explained..).unwrap_or_default();
+        Lanes::new(fields, order, rest.len()).raw(rest);
+    }
+}
+
+/// The value at the front of `dwords`, which start at `position`.
+#[inline]
+fn value_at(layout: &Layout, valid: EntrySet, position: u8, dwords: &[u32]) -> Option<Found> {
+    let dword = *dwords.first()?;
+    let one = |value| Some(Found { value, count: 1 });
+    if position == 0 {
+        return one(SharedValue::ListStatus(ListStatus::from_dword(dword)));
+    }
+    let Some((bit, entry, query)) =
+        layout.lists.entries().find(|(_, entry, _)| entry.range().contains(&position))
+    else {
+        return one(SharedValue::Application(dword));
+    };
+    if !valid.contains(bit) || layout.lists.is_contested(bit, entry) {
+        return one(SharedValue::Part(query, dword));
+    }
+    published(entry, query, position, dwords).or(one(SharedValue::Part(query, dword)))
+}
+
+#[inline]
+fn published(entry: Entry, query: Query, position: u8, dwords: &[u32]) -> Option<Found> {
+    let index = position.wrapping_sub(entry.position.get()).wrapping_add(entry.chunk.skipped());
+    let mut payload = Payload::default();
+    let mut count = 0_u8;
+    for ((slot, dword), _) in payload.iter_mut().zip(dwords).zip(position..entry.range().end) {
+        (*slot, count) = (*dword, count.wrapping_add(1));
+    }
+    if index == 0 && count >= query.payload_len() {
+        return Some(Found { value: SharedValue::Data(Data::from_payload(query, payload)), count });
+    }
+    let [dword, ..] = payload;
+    let value = match (query, index) {
+        (Query::Weights(kind, format), 0) => {
+            let weights = crate::Weights::from_payload(kind, format, payload);
+            if count == 2 {
+                let value = SharedValue::Reading(weights.reading(Channel::One));
+                return Some(Found { value, count });
+            }
+            SharedValue::WeightStatus(weights.channels.map(|weight| weight.status))
+        }
+        (Query::Sensors(kind, format), _) => {
+            SharedValue::Reading(kind.reading(index.into(), Number::from_dword(format, dword))?)
+        }
+        (Query::Alarms, 0) => SharedValue::UserAlarms(UserAlarms::from_bits_retain(dword)),
+        (Query::Alarms, 1) => SharedValue::SystemAlarms(SystemAlarms::from_bits_retain(dword)),
+        (Query::Alarms, _) => SharedValue::CriticalAlarms(CriticalAlarms::from_bits_retain(dword)),
+        _ => return None,
+    };
+    Some(Found { value, count: 1 })
+}
+
+impl SharedValue {
+    #[inline]
+    fn reading(&self, index: usize) -> Option<Reading> {
+        match self {
+            Self::Data(data) => data.reading(index),
+            Self::Reading(reading) if index == 0 => Some(*reading),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for SharedValue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::ListStatus(status) => status.fmt(f),
+            Self::Data(data) => data.query().fmt(f),
+            Self::Reading(reading) => reading.fmt(f),
+            Self::WeightStatus(both) => write!(f, "status: {}; {}", both.channel1, both.channel2),
+            Self::UserAlarms(alarms) => write!(f, "user alarms [{alarms}]"),
+            Self::SystemAlarms(alarms) => write!(f, "system alarms [{alarms}]"),
+            Self::CriticalAlarms(alarms) => write!(f, "critical alarms [{alarms}]"),
+            Self::Part(query, dword) => write!(f, "{dword:#010X}, a part of the {query}"),
+            Self::Application(dword) => write!(f, "application data {dword:#010X}"),
+        }
+    }
+}
+
+impl Readings for SharedData {
+    #[inline]
+    fn readings(&self) -> impl Iterator<Item = Reading> {
+        self.walk().flat_map(|(_, found)| (0..3).map_while(move |index| found.value.reading(index)))
+    }
+}

@@ -1,0 +1,309 @@
+//! Weights and their status word (§8.2, §8.3).
+
+use core::fmt;
+
+use gaugewire_common::{Flags, Float32, Quantity, Reading, Readings, Unit, ValueError};
+
+use crate::byte_order::{Lanes, Payload, join, split};
+use crate::{Channel, Format, Number, PerChannel};
+
+gaugewire_common::name_table! {
+    /// Which weight is read.
+    pub enum WeightKind: "weight" {
+        /// The gross weight less any tare.
+        #[doc(alias = "peso líquido")]
+        Net => "net",
+        /// The weight with the tare included.
+        #[doc(alias = "peso bruto")]
+        Gross => "gross",
+        /// The gross weight by the calibration that is being edited.
+        PendingGross => "pending_gross",
+        /// The tare.
+        Tare => "tare",
+    }
+}
+
+gaugewire_common::code_table! {
+    /// The unit in which a channel is calibrated (§8.5).
+    pub enum WeightUnit: u8, "unit" {
+        /// Gram.
+        Gram = 1 => "g",
+        /// Kilogram.
+        Kilogram = 2 => "kg",
+        /// Metric tonne.
+        Tonne = 3 => "t",
+    }
+}
+
+impl WeightUnit {
+    /// The unit of a reading; `None` for a code that the manual does not list.
+    #[inline]
+    pub const fn unit(self) -> Option<Unit> {
+        match self {
+            Self::Gram => Some(Unit::Gram),
+            Self::Kilogram => Some(Unit::Kilogram),
+            Self::Tonne => Some(Unit::Tonne),
+            Self::Unknown { .. } => None,
+        }
+    }
+}
+
+gaugewire_common::flag_set! {
+    /// The single bits of a [`WeightStatus`].
+    pub struct WeightFlags: u16 {
+        /// The weight is below zero.
+        const NEGATIVE = 1 << 3;
+        /// The weight moves by more than the motion band (MOV).
+        const MOTION = 1 << 4;
+        /// The signal is outside the converter's range.
+        const SATURATED = 1 << 5;
+        /// The weight is over the capacity.
+        const OVERLOAD = 1 << 6;
+        /// A tare is taken off.
+        const TARED = 1 << 7;
+        /// The channel has a fault, and its weight is to be ignored.
+        const FAULT = 1 << 8;
+        /// The weight moves by more than the process band (PMOV).
+        const PROCESS_MOTION = 1 << 11;
+        /// The scale is at zero.
+        const EMPTY = 1 << 13;
+        /// The calibration is unlocked.
+        const UNLOCKED = 1 << 14;
+        /// The channel is switched on.
+        const ENABLED = 1 << 15;
+    }
+}
+
+const DECIMALS_MASK: u16 = 0b111;
+const UNIT_SHIFT: u16 = 9;
+const FIELDS_MASK: u16 = DECIMALS_MASK | 0b11 << UNIT_SHIFT;
+const UNUSED_BIT: u16 = 1 << 12;
+const MAX_DECIMALS: u8 = 5;
+
+plain_types! {
+    /// A channel's status word: decimal places, unit and flags (§8.2).
+    #[cfg_attr(feature = "serde", serde(into = "StatusParts", try_from = "StatusParts"))]
+    pub struct WeightStatus(u16);
+}
+
+impl WeightStatus {
+    /// The status with this word on the wire.
+    #[inline]
+    pub const fn from_bits(bits: u16) -> Self {
+        Self(bits)
+    }
+
+    /// The word on the wire.
+    #[inline]
+    pub const fn bits(self) -> u16 {
+        self.0
+    }
+
+    /// The decimal places of the weight. The manual lists 0 to 5.
+    #[inline]
+    pub const fn decimals(self) -> u8 {
+        (self.0 & DECIMALS_MASK) as u8
+    }
+
+    /// The unit of the weight.
+    #[inline]
+    pub const fn unit(self) -> WeightUnit {
+        WeightUnit::from_code((self.0 >> UNIT_SHIFT & 0b11) as u8)
+    }
+
+    /// The other bits.
+    #[inline]
+    pub const fn flags(self) -> WeightFlags {
+        WeightFlags::from_bits_retain(self.0 & !FIELDS_MASK)
+    }
+
+    #[cfg(any(feature = "serde", feature = "sim"))]
+    pub(crate) fn from_parts(decimals: u8, unit: WeightUnit, flags: WeightFlags) -> Self {
+        Self(u16::from(decimals) | u16::from(unit.code()) << UNIT_SHIFT | flags.bits())
+    }
+
+    #[inline]
+    fn reading_flags(self) -> Flags {
+        let when = |any: WeightFlags, flag| {
+            if self.flags().intersects(any) { flag } else { Flags::empty() }
+        };
+        let mut flags = when(WeightFlags::MOTION | WeightFlags::PROCESS_MOTION, Flags::MOTION)
+            | when(WeightFlags::SATURATED, Flags::OUT_OF_RANGE)
+            | when(WeightFlags::OVERLOAD, Flags::OVERLOAD)
+            | when(WeightFlags::TARED, Flags::TARED)
+            | when(WeightFlags::FAULT, Flags::FAULT)
+            | when(WeightFlags::EMPTY, Flags::ZERO)
+            | when(WeightFlags::UNLOCKED, Flags::ADJUSTING);
+        flags.set(Flags::DISABLED, !self.flags().contains(WeightFlags::ENABLED));
+        flags.set(Flags::UNKNOWN_STATUS, self.decimals() > MAX_DECIMALS);
+        flags
+    }
+}
+
+impl fmt::Display for WeightStatus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} decimals, {}", self.decimals(), self.unit())?;
+        if self.flags().is_empty() { Ok(()) } else { write!(f, ", {}", self.flags()) }
+    }
+}
+
+#[cfg(feature = "serde")]
+#[derive(serde::Serialize, serde::Deserialize)]
+struct StatusParts {
+    decimals: u8,
+    unit: WeightUnit,
+    flags: WeightFlags,
+}
+
+#[cfg(feature = "serde")]
+impl From<WeightStatus> for StatusParts {
+    fn from(status: WeightStatus) -> Self {
+        Self { decimals: status.decimals(), unit: status.unit(), flags: status.flags() }
+    }
+}
+
+#[cfg(feature = "serde")]
+impl TryFrom<StatusParts> for WeightStatus {
+    type Error = ValueError;
+
+    fn try_from(StatusParts { decimals, unit, flags }: StatusParts) -> Result<Self, ValueError> {
+        if decimals > 7 || unit.code() > 3 || flags.bits() & FIELDS_MASK != 0 {
+            return Err(ValueError::rule("status", "must fit its 16 bits"));
+        }
+        Ok(Self::from_parts(decimals, unit, flags))
+    }
+}
+
+const SIGN: u32 = 1 << 31;
+/// The magnitudes, as float bits, that a weight can have. The integer form cannot go higher.
+const POSSIBLE: core::ops::Range<u32> = f32::MIN_POSITIVE.to_bits()..2_147_483_648_f32.to_bits();
+/// The magnitudes that a weight is likely to have: from the finest step to 24 bits of digits.
+const LIKELY: core::ops::Range<u32> = 0.000_009_f32.to_bits()..16_777_216_f32.to_bits();
+
+plain_types! {
+    /// One channel's weight as it stands on the wire. [`reading`](Self::reading) tells what it is
+    /// worth.
+    pub struct Weight {
+        /// Its decimal places, unit and flags.
+        pub status: WeightStatus,
+        /// Its number, which means nothing without the status.
+        pub number: Number,
+    }
+}
+
+impl Weight {
+    /// The weight with its sign, unit and quality.
+    ///
+    /// A negative number stands, and a positive one is negated if the status says so. A tare is
+    /// never negated, as the status then describes the weight on the scale. A float that no scale
+    /// can give, as comes of a wrong byte order, is bad.
+    #[inline]
+    pub fn reading(self, kind: WeightKind, channel: Channel) -> Reading {
+        let Self { status, number } = self;
+        let mut flags = status.reading_flags();
+        let negate = status.flags().contains(WeightFlags::NEGATIVE)
+            && kind != WeightKind::Tare
+            && number.to_dword().cast_signed() > 0;
+        let number = match number {
+            Number::Float(value) => {
+                let magnitude = value.to_bits() & !SIGN;
+                if value.is_finite() && magnitude != 0 && !POSSIBLE.contains(&magnitude) {
+                    flags |= Flags::OUT_OF_RANGE;
+                }
+                Number::Float(if negate { Float32::from_bits(magnitude | SIGN) } else { value })
+            }
+            Number::Integer(digits) if negate => Number::Integer(digits.wrapping_neg()),
+            Number::Integer(_) => number,
+        };
+        let quantity = match kind {
+            WeightKind::Net => Quantity::Net,
+            WeightKind::Tare => Quantity::Tare,
+            WeightKind::Gross | WeightKind::PendingGross => Quantity::Gross,
+        };
+        if kind == WeightKind::PendingGross {
+            flags |= Flags::ADJUSTING;
+        }
+        // Under a tare, the manual leaves open whether the sign bit is the gross's or the net's.
+        if negate && quantity == Quantity::Gross && flags.contains(Flags::TARED) {
+            flags |= Flags::DOUBTFUL;
+        }
+        Reading::new(quantity, number.value(status.decimals()), flags)
+            .with_unit(status.unit().unit())
+            .with_channel(channel.number())
+            .with_code(status.bits())
+    }
+
+    /// Whether this looks like the work of an instrument, and not like shuffled bytes.
+    pub(crate) fn is_likely(self) -> bool {
+        let Self { status, number } = self;
+        let enabled = status.flags().contains(WeightFlags::ENABLED);
+        let in_range = match number {
+            Number::Float(value) => {
+                let magnitude = value.to_bits() & !SIGN;
+                magnitude == 0 || LIKELY.contains(&magnitude)
+            }
+            Number::Integer(digits) => digits.unsigned_abs() < 1 << 24,
+        };
+        in_range
+            && status.decimals() <= MAX_DECIMALS
+            && status.bits() & UNUSED_BIT == 0
+            && (!enabled || status.unit().unit().is_some())
+    }
+}
+
+value_types! {
+    /// Both channels' weights: CCMD 0x00, 0x20, 0xB0, 0xB1, 0xB8, 0xB9, 0x01 and 0x21.
+    pub struct Weights {
+        /// Which weight they are.
+        pub kind: WeightKind,
+        /// The weights, both in the same [`Format`].
+        pub channels: PerChannel<Weight>,
+    }
+}
+
+arbitrary_by!(Weights, |u| Self::from_payload(u.arbitrary()?, u.arbitrary()?, u.arbitrary()?));
+
+impl Weights {
+    /// One channel's reading.
+    #[inline]
+    pub fn reading(&self, channel: Channel) -> Reading {
+        self.channels.get(channel).reading(self.kind, channel)
+    }
+
+    #[inline]
+    pub(crate) fn from_payload(kind: WeightKind, format: Format, payload: Payload) -> Self {
+        let [statuses, one, two] = payload;
+        let [status1, status2] = split(statuses);
+        let weight = |status, dword| Weight {
+            status: WeightStatus(status),
+            number: Number::from_dword(format, dword),
+        };
+        Self { kind, channels: PerChannel::new(weight(status1, one), weight(status2, two)) }
+    }
+
+    pub(crate) fn to_payload(self) -> Payload {
+        let [one, two] = self.channels.into_array();
+        [join([one.status.0, two.status.0]), one.number.to_dword(), two.number.to_dword()]
+    }
+
+    pub(crate) fn format(&self) -> Format {
+        self.channels.channel1.number.format()
+    }
+
+    pub(crate) fn check(&self) -> Result<(), ValueError> {
+        self.channels.channel2.number.check_format(self.format())
+    }
+
+    pub(crate) fn explain(&self, lanes: &mut Lanes<'_, '_>) {
+        self.channels.map(|weight| weight.status).explain_words("status", lanes);
+        let values = self.channels.map(|weight| weight.number.value(weight.status.decimals()));
+        values.explain_dwords(self.kind, lanes);
+    }
+}
+
+impl Readings for Weights {
+    #[inline]
+    fn readings(&self) -> impl Iterator<Item = Reading> {
+        Channel::ALL.into_iter().map(|channel| self.reading(channel))
+    }
+}

@@ -21,6 +21,9 @@ pub(crate) const EOT: u8 = 0x04;
 /// The length of ETX, the checksum and EOT.
 pub(crate) const ENDING_LEN: usize = 4;
 
+/// What a seven-character weight with no point has.
+pub(crate) const WHOLE: Option<Decimals> = Some(Decimals::MIN);
+
 code_table! {
     /// The state letter of the weight string and of the slave protocol's weight reply.
     #[doc(alias = "stato")]
@@ -58,6 +61,9 @@ impl State {
 pub enum TextWeight {
     /// A number. Whether it is a valid weight is for the string's status to say.
     Number(Decimal),
+    /// Six characters with no point, when the [`Settings`](crate::Settings) have no decimals. The
+    /// reading is uncertain, and marked as unscaled.
+    Digits(i32),
     /// All `^`.
     Overload,
     /// All `_`.
@@ -71,6 +77,7 @@ impl TextWeight {
     pub(crate) fn reading(self, quantity: Quantity, flags: Flags) -> Reading {
         let (number, fault) = match self {
             Self::Number(number) => (number, Flags::empty()),
+            Self::Digits(digits) => (digits.into(), Flags::UNSCALED),
             Self::Overload => (Decimal::integer(0), Flags::OVERLOAD),
             Self::Underload => (Decimal::integer(0), Flags::UNDERLOAD),
             Self::OffRange => (Decimal::integer(0), Flags::OUT_OF_RANGE),
@@ -81,11 +88,17 @@ impl TextWeight {
     /// Writes `N` characters, zero-padded, with no point if the number has the `implied` decimals.
     pub(crate) fn write<const N: usize>(
         self,
-        implied: Decimals,
+        implied: Option<Decimals>,
         out: &mut Writer<'_>,
     ) -> Result<(), ValueError> {
         let mut field = [b' '; N];
         match self {
+            Self::Digits(digits) if implied.is_none() => {
+                return Self::Number(digits.into()).write::<N>(None, out);
+            }
+            Self::Digits(_) => {
+                return Err(ValueError::rule("weight", "needs its decimals in this field"));
+            }
             Self::Overload => field = [b'^'; N],
             Self::Underload => field = [b'_'; N],
             Self::OffRange => {
@@ -93,8 +106,8 @@ impl TextWeight {
             }
             Self::Number(number) => {
                 let too_wide = ValueError::rule("weight", "does not fit its field");
-                let point =
-                    (number.decimals() != implied.get()).then_some(usize::from(number.decimals()));
+                let point = (number.decimals() != implied.map_or(0, Decimals::get))
+                    .then_some(usize::from(number.decimals()));
                 let width = N.saturating_sub((number.mantissa() < 0).into());
                 if point.is_some_and(|point| point == 0 || point + 2 > width) {
                     return Err(too_wide);
@@ -120,26 +133,17 @@ impl TextWeight {
         out.bytes(&field);
         Ok(())
     }
-
-    #[cfg(feature = "arbitrary")]
-    pub(crate) fn arbitrary_with(
-        u: &mut arbitrary::Unstructured<'_>,
-        decimals: Decimals,
-    ) -> arbitrary::Result<Self> {
-        Ok(match u.int_in_range(0..=15)? {
-            13 => Self::Overload,
-            14 => Self::Underload,
-            15 => Self::OffRange,
-            _ => Self::Number(decimals.place(u.int_in_range(-9_999..=99_999)?)),
-        })
-    }
 }
 
 #[cfg(feature = "arbitrary")]
 impl arbitrary::Arbitrary<'_> for TextWeight {
     fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
-        let decimals = u.arbitrary()?;
-        Self::arbitrary_with(u, decimals)
+        Ok(match u.int_in_range(0..=15)? {
+            13 => Self::Overload,
+            14 => Self::Underload,
+            15 => Self::OffRange,
+            _ => Self::Number(u.arbitrary::<Decimals>()?.place(u.int_in_range(-9_999..=99_999)?)),
+        })
     }
 }
 
@@ -147,6 +151,7 @@ impl fmt::Display for TextWeight {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Number(number) => number.fmt(f),
+            Self::Digits(digits) => write!(f, "{digits} (digits, decimals unknown)"),
             Self::Overload => f.pad("overload"),
             Self::Underload => f.pad("underload"),
             Self::OffRange => f.pad("off range"),
@@ -221,13 +226,13 @@ pub(crate) fn state(input: &[u8]) -> Parsed<'_, State> {
 /// A weight of `N` characters, which has the `implied` decimals if it has no point.
 #[inline]
 pub(crate) fn weight<const N: usize>(
-    implied: Decimals,
+    implied: Option<Decimals>,
 ) -> impl Fn(&[u8]) -> Parsed<'_, TextWeight> {
     move |input| {
         let short = || nom::Err::Incomplete(Needed::new(N.saturating_sub(input.len())));
         let (field, rest) = input.split_first_chunk::<N>().ok_or_else(short)?;
         let left = match number(field, implied) {
-            Ok(([], number)) => return Ok((rest, TextWeight::Number(number))),
+            Ok(([], number)) => return Ok((rest, number)),
             Ok((unread, _)) => unread.len(),
             Err(nom::Err::Error(stop) | nom::Err::Failure(stop)) => stop.left,
             Err(nom::Err::Incomplete(_)) => 1,
@@ -239,24 +244,25 @@ pub(crate) fn weight<const N: usize>(
 
 /// `blanks ["-" blanks] digits [point digits]`
 #[inline]
-fn number(field: &[u8], implied: Decimals) -> Parsed<'_, Decimal> {
+fn number(field: &[u8], implied: Option<Decimals>) -> Parsed<'_, TextWeight> {
     let blanks = || take_while(|byte| byte == b' ');
     let minus = (control("a sign", b'-'), blanks());
     let (rest, (_, minus, whole)) = (blanks(), opt(minus), digits(0)).parse(field)?;
     let (rest, magnitude, decimals) = match rest {
         [b'.' | b',', fraction @ ..] => {
             let (rest, all) = digits(whole)(fraction)?;
-            (rest, all, u8::try_from(fraction.len()).unwrap_or(0))
+            (rest, all, u8::try_from(fraction.len()).ok())
         }
-        _ => (rest, whole, implied.get()),
+        _ => (rest, whole, implied.map(Decimals::get)),
     };
-    let mantissa = if minus.is_some() { -i64::from(magnitude) } else { magnitude.into() };
-    Ok((rest, Decimal::new(mantissa, decimals).unwrap_or_default()))
+    let digits = if minus.is_some() { magnitude.wrapping_neg() } else { magnitude };
+    let number = decimals.and_then(|decimals| Decimal::new(digits.into(), decimals));
+    Ok((rest, number.map_or(TextWeight::Digits(digits), TextWeight::Number)))
 }
 
 /// One or more digits, appended to those of `value`. No field is long enough to overflow.
 #[inline]
-fn digits(value: u32) -> impl Fn(&[u8]) -> Parsed<'_, u32> {
+fn digits(value: i32) -> impl Fn(&[u8]) -> Parsed<'_, i32> {
     move |input| {
         let (mut value, mut rest) = (value, input);
         while let [digit @ b'0'..=b'9', after @ ..] = rest {

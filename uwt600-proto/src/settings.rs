@@ -97,7 +97,7 @@ impl Settings {
     }
 
     /// The decimals of weights that come without any. If unknown, a six-character text weight with
-    /// no point is a whole number, and an overheard register gives only its digits.
+    /// no point, and an overheard register, give only their digits.
     pub const fn decimals(&self) -> Option<Decimals> {
         self.decimals
     }

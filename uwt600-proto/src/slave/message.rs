@@ -12,7 +12,7 @@ use nom::combinator::{opt, value};
 
 use crate::ascii::{self, ENDING_LEN, EOT, Parsed, byte, control, ending, state, weight};
 use crate::status::flags_of;
-use crate::{Address, Decimals, Settings, Spelling, State, TextWeight};
+use crate::{Address, Settings, Spelling, State, TextWeight};
 
 const ACK: u8 = 0x06;
 const NAK: u8 = 0x15;
@@ -141,8 +141,8 @@ impl Message {
             Body::Nak(_) => out.bytes(&[NAK, EOT]),
             Body::Weights(weights) => {
                 out.byte(weights.state.known_code()?);
-                weights.net.write::<7>(Decimals::MIN, &mut out)?;
-                weights.tare.write::<7>(Decimals::MIN, &mut out)?;
+                weights.net.write::<7>(ascii::WHOLE, &mut out)?;
+                weights.tare.write::<7>(ascii::WHOLE, &mut out)?;
                 ascii::write_ending(&mut out);
             }
         }
@@ -210,7 +210,7 @@ fn frame(settings: Settings, input: &[u8]) -> Parsed<'_, (Message, Option<u8>)> 
             value((Body::Request(command), None), end()).parse(rest)?
         }
         (Some(Command::ReadWeights), _) => {
-            let field = weight::<7>(Decimals::MIN);
+            let field = weight::<7>(ascii::WHOLE);
             let (rest, (state, net, tare, sum)) = (state, &field, &field, ending).parse(rest)?;
             (rest, (Body::Weights(Weights { state, net, tare, unit: settings.unit() }), Some(sum)))
         }

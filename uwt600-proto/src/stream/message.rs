@@ -8,7 +8,7 @@ use nom::Parser;
 
 use crate::ascii::{self, ENDING_LEN, ETX, STX, Stop, byte, control, ending, state, weight};
 use crate::status::scale_flags;
-use crate::{Decimals, Settings, State, TextWeight};
+use crate::{Settings, State, TextWeight};
 
 /// How many characters stand between STX and ETX in each string.
 const WEIGHTS_LEN: usize = 1 + 3 * 6;
@@ -89,12 +89,12 @@ impl Message {
             Self::Weights { state, net, gross, peak, .. } => {
                 out.byte(state.known_code()?);
                 for weight in [net, gross, peak] {
-                    weight.write::<6>(settings.decimals().unwrap_or(Decimals::MIN), &mut out)?;
+                    weight.write::<6>(settings.decimals(), &mut out)?;
                 }
             }
             Self::Display { status, weight, .. } => {
                 out.byte(status.bits().wrapping_add(STATUS_OFFSET));
-                weight.write::<7>(Decimals::MIN, &mut out)?;
+                weight.write::<7>(ascii::WHOLE, &mut out)?;
             }
         }
         ascii::write_ending(&mut out);
@@ -124,15 +124,14 @@ impl Message {
                 Err(DecodeError::incomplete(1 + DISPLAY_LEN + ENDING_LEN, bytes.len()))
             }
             Some(&ETX) => {
-                let mut string =
-                    (start, byte("a status", Some), weight::<7>(Decimals::MIN), ending);
+                let mut string = (start, byte("a status", Some), weight::<7>(ascii::WHOLE), ending);
                 let (_, ((), status, weight, sum)) = string.parse(bytes).map_err(locate)?;
                 ascii::verify(bytes, DISPLAY_LEN, 0, sum)?;
                 let status = DisplayStatus::from_bits_retain(status.wrapping_sub(STATUS_OFFSET));
                 Ok((Self::Display { status, weight, unit }, 1 + DISPLAY_LEN + ENDING_LEN))
             }
             Some(_) => {
-                let field = weight::<6>(settings.decimals().unwrap_or(Decimals::MIN));
+                let field = weight::<6>(settings.decimals());
                 let mut string = (start, state, &field, &field, &field, ending);
                 let (_, ((), state, net, gross, peak, sum)) =
                     string.parse(bytes).map_err(locate)?;
@@ -192,7 +191,13 @@ impl arbitrary::Arbitrary<'_> for Message {
         Ok(if u.arbitrary()? {
             Self::Display { status: u.arbitrary()?, weight: u.arbitrary()?, unit: None }
         } else {
-            let (state, net, gross, peak) = u.arbitrary()?;
+            let (state, weights): (State, [TextWeight; 3]) = u.arbitrary()?;
+            let [net, gross, peak] = weights.map(|weight| match weight {
+                TextWeight::Number(number) if number.decimals() == 0 || number.mantissa() < 0 => {
+                    TextWeight::Digits(number.mantissa().try_into().unwrap_or(0))
+                }
+                other => other,
+            });
             Self::Weights { state, net, gross, peak, unit: None }
         })
     }

@@ -131,21 +131,21 @@ impl Procedure {
             (Stage::Survey(run, purpose), end) if end.is_ok() || end == Err(NO_ANALOG_CARD) => {
                 self.survey(run.saturating_add(1), purpose)
             }
-            (Stage::Vacancy, Err(Failure::Link(LinkError::NoReply | LinkError::OnlyEcho))) => {
-                self.write()
-            }
+            (Stage::Write, Ok(())) if self.asked == P::Division => self.survey(0, Purpose::Resume),
             (
                 Stage::Vacancy,
-                Err(Failure::Refused(Refusal::Exception {
-                    exception: Exception::GatewayTargetSilent,
-                    ..
-                })),
-            ) => self.write(),
+                Err(
+                    Failure::Link(LinkError::NoReply | LinkError::OnlyEcho)
+                    | Failure::Refused(Refusal::Exception {
+                        exception: Exception::GatewayTargetSilent,
+                        ..
+                    }),
+                ),
+            )
+            | (Stage::Write, Ok(())) => self.write(),
             (Stage::Vacancy, Ok(()) | Err(Failure::Refused(_))) => {
                 Err(Failure::Refused(Refusal::AddressTaken(self.new_address())))
             }
-            (Stage::Write, Ok(())) if self.asked == P::Division => self.survey(0, Purpose::Resume),
-            (Stage::Write, Ok(())) => self.write(),
             // The reply may already have gone out under the new settings.
             (Stage::WriteLine, Ok(()) | Err(Failure::Link(_))) => {
                 Ok(self.locate(self.new_address()))

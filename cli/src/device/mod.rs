@@ -3,6 +3,7 @@
 mod bextra;
 mod bus;
 mod dda;
+mod uwt600;
 
 use std::ops::RangeInclusive;
 
@@ -24,6 +25,7 @@ pub const ALL: &[Entry] = &[
     // One line each: `Entry::of::<alfa2712::Alfa2712>(),`
     Entry::of::<bextra::Bextra>(),
     Entry::of::<dda::Dda>(),
+    Entry::of::<uwt600::Uwt600>(),
 ];
 
 /// An instrument as the verbs see it. The implementing type holds the device's own options, such as

@@ -1,0 +1,202 @@
+//! The Pavone Sistemi UWT 600 load-cell transmitter.
+
+mod command;
+mod fieldbus;
+mod file;
+mod modbus;
+
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+use gaugewire_common::sim::Simulate;
+use gaugewire_common::{List, Source, Unit};
+use uwt600_proto::image::{InputImage, Message, OutputImage};
+use uwt600_proto::{Address, Decimals, Settings, Simulator, Spelling, rtu, slave, stream};
+
+use self::command::Command;
+use super::{Device, bus};
+use crate::error::{Error, Result};
+use crate::listen::{self, Listen};
+use crate::meter::{self, Meter};
+use crate::output::Output;
+use crate::port::{LineSettings, Parity};
+use crate::session::Session;
+
+/// How long `read` waits for a string that comes unasked.
+const STRING_TIMEOUT: Duration = Duration::from_secs(5);
+
+/// The protocol that the instrument's port is set to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Link {
+    /// Modbus RTU
+    Rtu,
+    /// The ASCII slave protocol
+    Slave,
+    /// The continuous, automatic, on-demand and remote display strings
+    Stream,
+    /// The PROFIBUS or DeviceNet process images
+    Image,
+}
+
+/// What a simulator sends on the link `stream`.
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum Strings {
+    /// Net, gross and peak, ten times a second
+    Continuous,
+    /// The same, once
+    Automatic,
+    /// One weight, ten times a second
+    RemoteDisplay,
+}
+
+/// The link, and what its frames do not say.
+#[derive(Debug, Clone, clap::Args)]
+pub(super) struct Uwt600 {
+    /// The protocol that the instrument's port is set to
+    #[arg(long, default_value = "rtu")]
+    link: Link,
+    /// Decimals of weights that come without any; without them those are marked `unscaled`
+    #[arg(long, value_name = "0-3")]
+    decimals: Option<Decimals>,
+    /// The unit of weights that come without one, such as kg
+    #[arg(long)]
+    unit: Option<Unit>,
+    /// Slave protocol: send `tara` and `zero`, or `A` and `Z`; both are always read
+    #[arg(long, value_name = "words|letters", default_value = "words")]
+    spelling: Spelling,
+    /// What a simulator sends on the link `stream`; both kinds of string are always read
+    #[arg(long, default_value = "continuous")]
+    strings: Strings,
+}
+
+impl Uwt600 {
+    fn settings(&self) -> Settings {
+        Settings::new()
+            .with_decimals(self.decimals)
+            .with_unit(self.unit)
+            .with_spelling(self.spelling)
+    }
+
+    fn modbus(&self, address: Address, session: &Session) -> rtu::Client {
+        rtu::Client::new(address, self.settings())
+            .with_options(session.link_options(rtu::Client::OPTIONS))
+    }
+
+    fn slave(&self, address: Address, session: &Session) -> slave::Client {
+        slave::Client::new(address, self.settings())
+            .with_options(session.link_options(slave::Client::OPTIONS))
+    }
+}
+
+fn slave_command(command: &Command) -> Result<slave::Command> {
+    match command {
+        Command::Weights => Ok(slave::Command::ReadWeights),
+        Command::Tare => Ok(slave::Command::Tare),
+        Command::Zero => Ok(slave::Command::Zero),
+        _ => Err(Error::usage("the slave protocol has only `weights`, `tare` and `zero`")
+            .hint("the other commands need --link rtu or --link image")),
+    }
+}
+
+/// `encode` has no instrument to ask where the point of a weight stands.
+fn required(decimals: Option<Decimals>) -> Result<Decimals> {
+    decimals
+        .ok_or_else(|| Error::usage("a weight needs --decimals, as on the instrument's display"))
+}
+
+fn one_way() -> Error {
+    Error::usage("on the link `stream` the instrument takes no commands")
+        .hint("`read` listens to it")
+}
+
+impl Device for Uwt600 {
+    const NAME: &'static str = "uwt600";
+    const ABOUT: &'static str = "Pavone Sistemi UWT 600 load-cell transmitter";
+    const LINE: LineSettings = LineSettings::new(9600, Parity::None);
+    const DEFAULT_ADDRESS: u8 = Address::MIN.get();
+    const ADDRESSES: RangeInclusive<u8> = Address::MIN.get()..=Address::MAX.get();
+    const VARIANTS: &'static [&'static str] = &["", "--link slave", "--link stream"];
+
+    type Command = Command;
+
+    fn listener(&self) -> Result<Box<dyn Listen>> {
+        let settings = self.settings();
+        Ok(match self.link {
+            Link::Rtu => listen::stream(rtu::Decoder::new(settings)),
+            Link::Slave => listen::stream(slave::Decoder::new(settings)),
+            Link::Stream => listen::stream(stream::Decoder::new(settings)),
+            Link::Image => listen::records(move |source, bytes| match source {
+                Source::Host => OutputImage::decode(bytes).map(Message::Output),
+                _ => InputImage::decode(settings, bytes).map(Message::Input),
+            }),
+        })
+    }
+
+    fn encode(&self, address: u8, command: Command, output: &mut Output) -> Result {
+        let address = Address::new(address)?;
+        match self.link {
+            Link::Rtu => modbus::encode(self.decimals, address, &command, output),
+            Link::Slave => {
+                let request = slave::Message {
+                    address,
+                    body: slave::Body::Request(slave_command(&command)?),
+                };
+                let encode = |out: &mut [u8]| request.encode(self.settings(), out);
+                output.frame(&List::<u8, { slave::Message::MAX_LEN }>::encoded(encode)?)
+            }
+            Link::Stream => Err(one_way()),
+            Link::Image => fieldbus::encode(self.decimals, &command, output),
+        }
+    }
+
+    fn meter(&self, session: &Session) -> Result<Box<dyn Meter>> {
+        Ok(match self.link {
+            Link::Rtu => meter::polling(self.modbus(Address::MIN, session), |client, address| {
+                Ok(client.set_address(Address::new(address)?)?)
+            }),
+            Link::Slave => meter::polling(self.slave(Address::MIN, session), |client, address| {
+                Ok(client.set_address(Address::new(address)?)?)
+            }),
+            Link::Stream => meter::listening(stream::Decoder::new(self.settings()), STRING_TIMEOUT),
+            Link::Image => Box::new(fieldbus::Bus::new(self.settings(), session)?),
+        })
+    }
+
+    fn send(
+        &self,
+        address: u8,
+        command: Command,
+        session: &mut Session,
+        output: &mut Output,
+    ) -> Result {
+        let address = Address::new(address)?;
+        match self.link {
+            Link::Rtu => modbus::send(self.modbus(address, session), &command, session, output),
+            Link::Slave => {
+                let mut client = self.slave(address, session);
+                output.reply(&session.transact(&mut client, slave_command(&command)?)?)
+            }
+            Link::Stream => Err(one_way()),
+            Link::Image => {
+                fieldbus::Bus::new(self.settings(), session)?.send(&command, session, output)
+            }
+        }
+    }
+
+    fn simulator(&self, addresses: &[u8]) -> Result<Box<dyn Simulate>> {
+        let link = match (self.link, self.strings) {
+            (Link::Rtu, _) => uwt600_proto::Link::Rtu,
+            (Link::Slave, _) => uwt600_proto::Link::Slave,
+            (Link::Image, _) => return Err(Error::usage(fieldbus::NO_STREAM)),
+            (Link::Stream, _) if addresses.len() > 1 => {
+                return Err(Error::usage("only one instrument can send strings on a line"));
+            }
+            (Link::Stream, Strings::Continuous) => uwt600_proto::Link::Continuous,
+            (Link::Stream, Strings::Automatic) => uwt600_proto::Link::Automatic,
+            (Link::Stream, Strings::RemoteDisplay) => uwt600_proto::Link::RemoteDisplay,
+        };
+        bus(addresses, |address| {
+            Ok(Simulator::new(Address::new(address)?, self.settings()).with_link(link))
+        })
+    }
+}

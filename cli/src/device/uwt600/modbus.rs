@@ -1,0 +1,249 @@
+//! `encode` and `send` on the link `rtu`.
+
+use std::path::Path;
+
+use gaugewire_common::modbus::{Body, Span};
+use gaugewire_common::{Decimal, List};
+use uwt600_proto::codes::{Action, Service};
+use uwt600_proto::rtu::{
+    self, Changes, Client, Configurator, Content, Message, Reply, Report, Task, Weights,
+};
+use uwt600_proto::{Address, Configuration, Decimals, Entry, Parameter, ParameterValue, Scaling};
+
+use super::command::{self, Command};
+use super::file;
+use crate::error::{Error, Result};
+use crate::output::{Output, Style};
+use crate::session::Session;
+
+/// The library's commands for one that is not about the whole configuration.
+fn steps(command: &Command) -> Result<Vec<rtu::Command>> {
+    let service =
+        |service: Service| Entry::new(Parameter::Service, service).map(rtu::Command::Write);
+    let step = match command {
+        Command::Weights => rtu::Command::ReadWeights,
+        Command::Tare => rtu::Command::Run(Action::Tare),
+        Command::Zero => rtu::Command::Run(Action::Zero),
+        Command::ClearPeak => rtu::Command::Run(Action::ClearPeak),
+        Command::ShowNet => rtu::Command::Run(Action::ShowNet),
+        Command::ShowGross => rtu::Command::Run(Action::ShowGross),
+        Command::SwitchOn => rtu::Command::Run(Action::SwitchOn),
+        Command::CalibrateZero => rtu::Command::Run(Action::CalibrateZero),
+        Command::CalibrateSpan { weight } => rtu::Command::CalibrateSpan(*weight),
+        Command::CancelZeroCalibration => rtu::Command::Run(Action::CancelZeroCalibration),
+        Command::CancelSpanCalibration => rtu::Command::Run(Action::CancelSpanCalibration),
+        Command::Backup => rtu::Command::Run(Action::Backup),
+        Command::TestIo => service(Service::TestInputsOutputs)?,
+        Command::TestAnalogOutput { level } => rtu::Command::TestAnalogOutput(*level),
+        Command::EndTest => service(Service::End)?,
+        Command::Get { names } if !names.is_empty() => {
+            return names
+                .iter()
+                .map(|name| checked(rtu::Command::Read(command::parameter(name)?)))
+                .collect();
+        }
+        Command::Get { .. }
+        | Command::Set { .. }
+        | Command::Save { .. }
+        | Command::Restore { .. } => {
+            return Err(Error::usage("this is many exchanges, and has no frame of its own")
+                .hint("`gaugewire send uwt600 sim --trace` with the same command shows them"));
+        }
+        Command::ClearTare
+        | Command::ReadPage { .. }
+        | Command::WritePage { .. }
+        | Command::Release => {
+            return Err(
+                Error::usage("Modbus does not have this command").hint("it needs --link image")
+            );
+        }
+    };
+    Ok(vec![checked(step)?])
+}
+
+fn checked(command: rtu::Command) -> Result<rtu::Command> {
+    Ok(command.check().map(|()| command)?)
+}
+
+/// Prints the frames that do the work, without the reads that `send` makes before them.
+pub(super) fn encode(
+    decimals: Option<Decimals>,
+    address: Address,
+    command: &Command,
+    output: &mut Output,
+) -> Result {
+    let mut bodies = Vec::new();
+    if let Command::Set { values } = command {
+        for entry in command::entries(values)? {
+            bodies.push(write(&[match (entry.parameter().scaling(), entry.value()) {
+                (Scaling::Weight { .. }, ParameterValue::Number(weight)) => {
+                    let placed = place(entry.parameter().name(), weight, decimals, i32::MAX)?;
+                    Entry::new(entry.parameter(), placed)?
+                }
+                _ => entry,
+            }])?);
+        }
+    } else {
+        for step in steps(command)? {
+            bodies.extend(requests(step, decimals)?);
+        }
+    }
+    bodies.into_iter().try_for_each(|body| {
+        let encode = |out: &mut [u8]| Message::new(address.into(), body).encode(out);
+        output.frame(&List::<u8, { Message::MAX_LEN }>::encoded(encode)?)
+    })
+}
+
+fn requests(step: rtu::Command, decimals: Option<Decimals>) -> Result<Vec<Body<Content>>> {
+    let run = |action: Action| write(&[Entry::new(Parameter::Command, action)?]);
+    Ok(match step {
+        rtu::Command::Read(parameter) => vec![Body::ReadRequest(parameter.span())],
+        rtu::Command::Write(entry) => vec![write(&[entry])?],
+        rtu::Command::Run(action) => vec![run(action)?],
+        rtu::Command::CalibrateSpan(weight) => {
+            let digits = place("sample weight", weight, decimals, u16::MAX.into())?.mantissa();
+            vec![
+                write(&[Entry::new(Parameter::CommandData, Decimal::integer(digits))?])?,
+                run(Action::CalibrateSpan)?,
+            ]
+        }
+        rtu::Command::TestAnalogOutput(level) => vec![write(&[
+            Entry::new(Parameter::Service, Service::TestAnalogOutput)?,
+            Entry::new(Parameter::ServiceData, Decimal::from(level))?,
+        ])?],
+        _ => vec![Body::ReadRequest(Weights::SPAN)],
+    })
+}
+
+/// `weight` with the instrument's decimals, in at most `most` digits.
+fn place(
+    name: &'static str,
+    weight: Decimal,
+    decimals: Option<Decimals>,
+    most: i32,
+) -> Result<Decimal> {
+    let most = Decimal::new(most.into(), super::required(decimals)?.get()).unwrap_or_default();
+    Ok(most.with_mantissa(weight.fit(name, most.with_mantissa(0), most)?))
+}
+
+/// A write of neighbouring parameters.
+fn write(entries: &[Entry]) -> Result<Body<Content>> {
+    let spans = || entries.iter().map(|entry| entry.parameter().span());
+    let span = Span::new(
+        spans().next().map_or(0, Span::start),
+        spans().map(|span| u16::from(span.count())).sum(),
+    )?;
+    Ok(Body::WriteRequest {
+        span,
+        content: Content::Parameters { entries: entries.try_into()?, weights: None },
+    })
+}
+
+pub(super) fn send(
+    mut client: Client,
+    command: &Command,
+    session: &mut Session,
+    output: &mut Output,
+) -> Result {
+    let steps = match command {
+        Command::Get { names } if names.is_empty() => {
+            let configuration = read(client, session)?;
+            return command::print(
+                &Report::Configuration(configuration),
+                configuration.entries(),
+                output,
+            );
+        }
+        Command::Save { file } => return save(client, file, session, output),
+        Command::Restore { file } => return configure(client, &file::read(file)?, session, output),
+        Command::Set { values } => match *command::entries(values)? {
+            [entry] if !entry.parameter().is_setting() => {
+                let step = checked(rtu::Command::Write(entry))?;
+                session.confirm(&format!(
+                    "writes {}, which can change the calibration",
+                    entry.parameter()
+                ))?;
+                vec![step]
+            }
+            ref entries => {
+                let mut wanted = Configuration::new();
+                let alone = |error| Error::from(error).hint("set it alone");
+                entries.iter().try_for_each(|&entry| wanted.set(entry)).map_err(alone)?;
+                return configure(client, &wanted, session, output);
+            }
+        },
+        other => steps(other)?,
+    };
+    command.consequence().map_or(Ok(()), |this| session.confirm(this))?;
+    steps.into_iter().try_for_each(|step| match session.transact(&mut client, step)? {
+        reply @ Reply::Parameter(entry) => command::print(&reply, [entry], output),
+        reply => output.reply(&reply),
+    })
+}
+
+fn read(client: Client, session: &mut Session) -> Result<Configuration> {
+    match session.transact(&mut Configurator::from(client), Task::ReadConfiguration)? {
+        Report::Configuration(configuration) => Ok(configuration),
+        other => Err(Error::usage(format_args!("unexpected reply {other:?}"))),
+    }
+}
+
+fn save(client: Client, path: &Path, session: &mut Session, output: &mut Output) -> Result {
+    if path.exists() {
+        session.confirm(&format!("replaces {}", path.display()))?;
+    }
+    let (saved, warnings) = file::write(path, &read(client, session)?)?;
+    for warning in warnings {
+        output.notice("warning", warning);
+    }
+    match output.style() {
+        Style::Human => output.line(format_args!(
+            "saved {} settings to {}",
+            saved.entries().count(),
+            path.display()
+        )),
+        Style::Json => output.reply(&Report::Configuration(saved)),
+    }
+}
+
+fn configure(
+    client: Client,
+    wanted: &Configuration,
+    session: &mut Session,
+    output: &mut Output,
+) -> Result {
+    wanted.check()?;
+    let has = |test: fn(Parameter) -> bool| wanted.entries().map(Entry::parameter).any(test);
+    if has(Parameter::is_line_setting) {
+        session.confirm("writes the EEPROM, and can change the address or line settings")?;
+    } else if has(Parameter::wears_eeprom) {
+        session.confirm("writes the EEPROM")?;
+    }
+    let (before, mut host) = (client.address(), Configurator::from(client));
+    let result = session.transact(&mut host, Task::WriteConfiguration(*wanted));
+    if host.address() != before {
+        output.notice(
+            "note",
+            format_args!("the instrument now answers at address {}", host.address()),
+        );
+    }
+    let report = result.map_err(|error| match host.interruption() {
+        Some(cause) => error.hint(format_args!("it stopped at: {cause}")),
+        // The port broke, at a point that only the instrument knows.
+        None if error.kind == crate::error::Kind::Port && session.has_sent() => {
+            error.hint("nothing is known to be backed up: run this again, and then `backup`")
+        }
+        None => error,
+    })?;
+    match (report, output.style()) {
+        (Report::Written(Changes { changed: 0, .. }), Style::Human) => {
+            output.line("nothing differs, so nothing was written or backed up")
+        }
+        (Report::Written(Changes { changed, backed_up, .. }), Style::Human) => {
+            let backup =
+                if backed_up { "backed up to the EEPROM" } else { "set points need no backup" };
+            output.line(format_args!("{changed} changed and read back; {backup}"))
+        }
+        _ => output.reply(&report),
+    }
+}

@@ -92,12 +92,15 @@ pub trait Device: clap::Args + Clone + 'static {
 /// A [`Device`] without its type.
 #[derive(Debug)]
 pub struct Entry {
-    pub(crate) name: &'static str,
+    /// The word for DEVICE.
+    pub name: &'static str,
     pub(crate) variants: &'static [&'static str],
     pub(crate) arguments: fn(Verb) -> Command,
     pub(crate) run: fn(Verb, &ArgMatches, &mut Output) -> Result,
     /// The listener for a set of options.
     pub listener: fn(&str) -> Result<Box<dyn Listen>>,
+    /// The tap for a set of options.
+    pub tap: fn(&str) -> Result<Box<dyn Tap>>,
 }
 
 impl Entry {
@@ -108,11 +111,13 @@ impl Entry {
             variants: D::VARIANTS,
             arguments: verb::arguments::<D>,
             run: verb::run::<D>,
-            listener: |options| {
-                let command = D::augment_args(Command::new(D::NAME).no_binary_name(true));
-                D::from_arg_matches(&command.try_get_matches_from(options.split_whitespace())?)?
-                    .listener()
-            },
+            listener: |options| with_options::<D>(options)?.listener(),
+            tap: |options| with_options::<D>(options)?.tap(Whereabouts::default()),
         }
     }
+}
+
+fn with_options<D: Device>(options: &str) -> Result<D> {
+    let command = D::augment_args(Command::new(D::NAME).no_binary_name(true));
+    Ok(D::from_arg_matches(&command.try_get_matches_from(options.split_whitespace())?)?)
 }

@@ -32,6 +32,5 @@ pub use self::origin::Origin;
 pub use self::reader::Claim;
 use self::stamp::Stamp;
 use self::stream::Piece;
-use self::tally::Traffic;
-pub use self::tally::{MODBUS_PORT, Tally};
+pub use self::tally::{CAPTURE_THE_CONNECT, MODBUS_PORT, Tally, Traffic};
 pub use self::tap::{Tap, streams};

@@ -23,6 +23,8 @@ pub enum Claim {
     Passed,
     /// It is not, and is counted under this name.
     Named(&'static str),
+    /// It is not, and is counted as this.
+    Counted(Traffic),
 }
 
 /// Why a TCP connection is no longer followed.
@@ -174,6 +176,7 @@ impl Claim {
             Self::Taken => Ok(()),
             Self::Passed => Err(traffic),
             Self::Named(name) => Err(Traffic::Named(name)),
+            Self::Counted(traffic) => Err(traffic),
         }
     }
 }

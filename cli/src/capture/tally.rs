@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::fmt;
 
+use rsg45_profinet::profinet::Identity;
 use serde_json::json;
 
 use crate::error::Result;
@@ -14,11 +15,19 @@ const MAX_KINDS: usize = 256;
 /// The TCP port of Modbus.
 pub const MODBUS_PORT: u16 = 502;
 
+/// What to do about [`Traffic::NoConnect`].
+pub const CAPTURE_THE_CONNECT: &str = "only the Connect exchange gives the layout of cyclic frames: start \
+     the capture first, and then replug the recorder's cable or restart the controller";
+
 /// A kind of packet that was passed over.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Traffic {
+pub enum Traffic {
     /// What a device has recognised and named.
     Named(&'static str),
+    /// To or from a PROFINET device that is not an RSG45.
+    ProfinetDevice(Identity),
+    /// A cyclic PROFINET frame of a connection that was made before the capture began.
+    NoConnect,
     /// From a kind of interface that is not supported.
     LinkType(i32),
     /// An Ethernet frame of this type, or of this length under IEEE 802.3.
@@ -92,6 +101,10 @@ impl fmt::Display for Traffic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = match *self {
             Self::Named(name) => name,
+            Self::ProfinetDevice(identity) => {
+                return write!(f, "PROFINET device that is no RSG45 ({identity})");
+            }
+            Self::NoConnect => "cyclic PROFINET frames whose Connect is not in the capture",
             Self::LinkType(code) => return write!(f, "unsupported link type {code}"),
             Self::EtherType(0) => "IEEE 802.3 (STP, CDP)",
             Self::EtherType(0x0806) => "ARP",
@@ -168,6 +181,12 @@ impl Tally {
             (
                 missed(Traffic::Tcp(44818)) || missed(Traffic::Udp(2222)),
                 "for EtherNet/IP, try `alfa2712 --link enip`",
+            ),
+            (decoded && has(Traffic::NoConnect), CAPTURE_THE_CONNECT),
+            (
+                !decoded
+                    && self.0.keys().any(|traffic| matches!(traffic, Traffic::ProfinetDevice(_))),
+                "--all-devices lists the PROFINET traffic of other makers",
             ),
             (missed(Traffic::EtherType(0x8892)), "for PROFINET, try `rsg45`"),
             (

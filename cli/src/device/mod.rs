@@ -3,6 +3,7 @@
 mod bextra;
 mod bus;
 mod dda;
+mod rsg45;
 mod uwt600;
 
 use std::ops::RangeInclusive;
@@ -26,7 +27,11 @@ pub const ALL: &[Entry] = &[
     Entry::of::<bextra::Bextra>(),
     Entry::of::<dda::Dda>(),
     Entry::of::<uwt600::Uwt600>(),
+    Entry::of::<rsg45::Rsg45>(),
 ];
+
+/// The [`Device::ADDRESSES`] of an instrument that has neither an address nor a serial line.
+const NO_ADDRESSES: RangeInclusive<u8> = RangeInclusive::new(1, 0);
 
 /// An instrument as the verbs see it. The implementing type holds the device's own options, such as
 /// `--link`; none of them may be required, since they may stand anywhere after DEVICE.

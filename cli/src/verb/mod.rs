@@ -67,7 +67,11 @@ pub(crate) fn arguments<D: Device>(verb: Verb) -> Command {
     command
         .about(D::ABOUT)
         .long_about(None::<&str>)
-        .after_help(Some(defaults).filter(|_| verb != Verb::Decode).unwrap_or_default())
+        .after_help(
+            Some(defaults)
+                .filter(|_| verb != Verb::Decode && !D::ADDRESSES.is_empty())
+                .unwrap_or_default(),
+        )
         .mut_args(|arg| if arg.is_positional() { arg } else { arg.global(true) })
 }
 

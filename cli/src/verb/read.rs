@@ -109,7 +109,8 @@ impl Arguments {
                     Err((Kind::NoReply | Kind::Damaged, _)) => {}
                     _ => answered = true,
                 }
-                log.add((!meter.only_listens()).then_some(address), &result)?;
+                let has_address = !meter.only_listens() && !D::ADDRESSES.is_empty();
+                log.add(has_address.then_some(address), &result)?;
             }
             if round == self.count {
                 break;

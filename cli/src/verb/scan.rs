@@ -39,7 +39,7 @@ impl Arguments {
         let mut session = Session::new(device, &self.connect, matches, vec![D::DEFAULT_ADDRESS]);
         session.hurry(TIMEOUT, QUIET);
         let mut meter = device.meter(&session)?;
-        if meter.only_listens() {
+        if meter.only_listens() || D::ADDRESSES.is_empty() {
             return Err(
                 Error::usage("this link has no addresses to scan").hint("`read` listens to it")
             );

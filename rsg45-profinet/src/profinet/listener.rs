@@ -80,6 +80,11 @@ impl Listener {
         self.device.connection.as_ref().filter(|_| !self.device.released)
     }
 
+    /// Whether a Connect request has been heard, and not its response.
+    pub const fn is_connecting(&self) -> bool {
+        self.device.requested.is_some()
+    }
+
     /// Takes an RPC packet to or from the device, and hands what it says to `emit`. Nothing is
     /// emitted for a repeated packet, for other records than the manual's four, or for a device
     /// that is not an RSG45.

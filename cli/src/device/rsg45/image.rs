@@ -1,0 +1,145 @@
+//! Process images: shown, and made from the values that the user types.
+
+use std::collections::HashSet;
+use std::str::FromStr;
+
+use gaugewire_common::{
+    DecodeError, Explain, Fields, Float32, Float64, Quantity, Reading, Readings, ValueError,
+};
+use rsg45_profinet::{
+    Channel, Datum, DatumKind, Direction, Image, ImageMut, Layout, Sample, State, Status,
+};
+use serde::{Serialize, Serializer};
+use serde_json::json;
+
+use crate::error::{Error, Result};
+use crate::output::Output;
+
+/// An image that owns its bytes.
+pub(super) struct Snapshot {
+    layout: Layout,
+    direction: Direction,
+    bytes: Vec<u8>,
+}
+
+impl Snapshot {
+    pub(super) fn decode(
+        layout: &Layout,
+        direction: Direction,
+        bytes: &[u8],
+    ) -> std::result::Result<Self, DecodeError> {
+        Image::decode(layout, direction, bytes)?;
+        Ok(Self { layout: *layout, direction, bytes: bytes.to_vec() })
+    }
+
+    fn image(&self) -> Option<Image<'_>> {
+        Image::decode(&self.layout, self.direction, &self.bytes).ok()
+    }
+}
+
+/// The values are in the readings, and the raw fields in `--explain`.
+impl Serialize for Snapshot {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        json!({ "image": self.direction }).serialize(serializer)
+    }
+}
+
+impl Readings for Snapshot {
+    fn readings(&self) -> impl Iterator<Item = Reading> {
+        let samples = self.image().into_iter().flat_map(|image| image.samples());
+        samples.map(|sample| sample.reading(self.direction))
+    }
+}
+
+impl Explain for Snapshot {
+    fn explain(&self, fields: &mut Fields<'_>) {
+        if let Some(image) = self.image() {
+            image.explain(fields);
+        }
+    }
+}
+
+/// `u1.total=1250.5@0x4B`. What the value means depends on the layout.
+#[derive(Debug, Clone)]
+pub(crate) struct Assignment {
+    channel: Channel,
+    quantity: Option<Quantity>,
+    value: String,
+    status: Status,
+}
+
+impl FromStr for Assignment {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let malformed = || Error::usage("expected a channel and a value, as in u4=480");
+        let (name, value) = text.split_once('=').ok_or_else(malformed)?;
+        let (channel, quantity) = match name.split_once('.') {
+            Some((channel, quantity)) => (channel, Some(quantity.parse()?)),
+            None => (name, None),
+        };
+        let (value, status) = value.split_once('@').unwrap_or((value, "0x80"));
+        let code = status.strip_prefix("0x").and_then(|hex| u8::from_str_radix(hex, 16).ok());
+        let code = code.ok_or_else(|| Error::usage("a status is a byte in hex, such as 0x4B"))?;
+        let status = Status::from_code(code);
+        Ok(Self { channel: channel.parse()?, quantity, value: value.into(), status })
+    }
+}
+
+impl Assignment {
+    fn sample(&self, layout: &Layout, direction: Direction) -> Result<Sample> {
+        let Self { channel, quantity, status, .. } = *self;
+        let kinds = layout.entry(channel).map(|entry| entry.submodule().data(direction));
+        let mut kinds = kinds.unwrap_or_default().iter();
+        let kind = kinds.find(|kind| quantity.is_none_or(|wanted| wanted == kind.quantity()));
+        let kind = kind.ok_or_else(|| {
+            let what = quantity.map_or("data", Quantity::name);
+            Error::usage(format_args!(
+                "the layout has no {what} of {channel} in the {direction} image"
+            ))
+        })?;
+        let datum = self.datum(*kind).map_err(|error| Error::from(error).context(channel))?;
+        Ok(Sample { channel, datum, status })
+    }
+
+    fn datum(&self, kind: DatumKind) -> std::result::Result<Datum, ValueError> {
+        let text = self.value.as_str();
+        match (kind, text) {
+            (DatumKind::State, "0" | "off") => Ok(Datum::State(State::Low)),
+            (DatumKind::State, "1" | "on") => Ok(Datum::State(State::High)),
+            (DatumKind::State, _) => text.parse().map(Datum::State),
+            (DatumKind::Total64, _) => text.parse::<Float64>().map(Datum::Total64),
+            (DatumKind::Total32, _) => text.parse::<Float32>().map(Datum::Total32),
+            _ => text.parse::<Float32>().map(Datum::Value),
+        }
+    }
+}
+
+/// The image with `values` in it. What is left out stays zero, and is named in a note.
+pub(super) fn build(
+    layout: &Layout,
+    direction: Direction,
+    values: &[Assignment],
+    output: &mut Output,
+) -> Result<Vec<u8>> {
+    let mut bytes = vec![0; layout.len(direction)];
+    let mut image = ImageMut::new(layout, direction, &mut bytes).map_err(Error::usage)?;
+    let mut given = HashSet::new();
+    for value in values {
+        let sample = value.sample(layout, direction)?;
+        if !given.insert((sample.channel, sample.datum.kind())) {
+            return Err(Error::usage(format_args!("{} is given twice", sample.channel)));
+        }
+        image.set(sample).map_err(Error::usage)?;
+    }
+    let all = layout.entries().flat_map(|entry| {
+        entry.submodule().data(direction).iter().map(move |kind| (entry.channel(), *kind))
+    });
+    let name = |(channel, kind): (Channel, DatumKind)| format!("{channel} {}", kind.quantity());
+    let left_out: Vec<_> = all.filter(|field| !given.contains(field)).map(name).collect();
+    if !left_out.is_empty() {
+        output
+            .notice("note", format_args!("not given, and so marked bad: {}", left_out.join(", ")));
+    }
+    Ok(bytes)
+}

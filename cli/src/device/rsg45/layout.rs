@@ -1,0 +1,108 @@
+//! `--layout`, and the table of its offsets.
+
+use std::path::Path;
+
+use rsg45_profinet::{Channel, DatumKind, Direction, Layout, ParseLayoutError};
+use serde_json::json;
+
+use crate::error::{Error, Result};
+use crate::input::read_text_file;
+use crate::output::{Output, Style, human};
+
+const FORM: &str = "a layout is entries such as u1=0x01000005, with commas or line ends between \
+     them; # starts a comment";
+
+/// Reads the layout that `argument` is, or the file that it names.
+pub(super) fn load(argument: &str) -> Result<Layout> {
+    let path = Path::new(argument);
+    let (text, origin) = if argument.contains('=') && !path.exists() {
+        (argument.to_owned(), "--layout")
+    } else {
+        (read_text_file(path).map_err(|error| Error::usage(error).hint(FORM))?, argument)
+    };
+    match text.parse::<Layout>() {
+        Ok(layout) if layout.entries().len() > 0 => Ok(layout),
+        Ok(_) => Err(Error::usage("the layout has no channel").hint(FORM)),
+        Err(error @ ParseLayoutError::Syntax { .. }) => Err(Error::usage(error).hint(FORM)),
+        Err(error) => Err(Error::usage(error)),
+    }
+    .map_err(|error| error.context(origin))
+}
+
+/// One value of an image.
+struct Row {
+    direction: Direction,
+    offset: usize,
+    channel: Channel,
+    kind: DatumKind,
+    ident: u32,
+}
+
+impl Row {
+    fn status_offset(&self) -> usize {
+        self.offset + self.kind.size() - 1
+    }
+
+    /// The type's name in IEC 61131-3.
+    fn plc_type(&self) -> &'static str {
+        match self.kind {
+            DatumKind::State => "UINT",
+            DatumKind::Total64 => "LREAL",
+            _ => "REAL",
+        }
+    }
+}
+
+fn rows(layout: &Layout, direction: Direction) -> Vec<Row> {
+    let mut rows = Vec::new();
+    for entry in layout.entries() {
+        let (channel, ident) = (entry.channel(), entry.submodule().ident());
+        let mut offset = usize::from(entry.offset(direction).unwrap_or(0));
+        for &kind in entry.submodule().data(direction) {
+            rows.push(Row { direction, offset, channel, kind, ident });
+            offset += kind.size();
+        }
+    }
+    rows.sort_by_key(|row| row.offset);
+    rows
+}
+
+/// Prints where each value and its status byte stand in the two images.
+pub(super) fn print_offsets(layout: &Layout, output: &mut Output) -> Result {
+    const HEADINGS: [&str; 9] = [
+        "image",
+        "offset",
+        "type",
+        "status",
+        "channel",
+        "quantity",
+        "slot",
+        "subslot",
+        "submodule",
+    ];
+    let cells = |row: Row| {
+        [
+            json!(row.direction),
+            json!(row.offset),
+            json!(row.plc_type()),
+            json!(row.status_offset()),
+            json!(row.channel),
+            json!(row.kind.quantity()),
+            json!(row.channel.module().slot()),
+            json!(row.channel.number()),
+            json!(format!("{:#010X}", row.ident)),
+        ]
+    };
+    let mut rows = Direction::ALL.iter().flat_map(|direction| rows(layout, *direction)).map(cells);
+    if output.style() == Style::Json {
+        return rows.try_for_each(|row| {
+            output.json_object(&HEADINGS.into_iter().zip(row).collect::<Vec<_>>())
+        });
+    }
+    let text = |cell: serde_json::Value| cell.as_str().map_or(cell.to_string(), String::from);
+    let rows = rows.map(|row| row.map(text).to_vec());
+    let table = std::iter::once(HEADINGS.map(String::from).to_vec()).chain(rows);
+    human::table(table, &[1, 3, 6, 7]).iter().try_for_each(|line| output.line(line))?;
+    let (input, outputs) = (layout.len(Direction::Input), layout.len(Direction::Output));
+    output.line(format_args!("{input} input and {outputs} output bytes, big-endian"))
+}

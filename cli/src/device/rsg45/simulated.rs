@@ -1,0 +1,91 @@
+//! The endpoint `sim`: the library's simulator, with this program as its controller.
+
+use gaugewire_common::{DecodeError, Instant, Source};
+use rsg45_profinet::{
+    BatchAction, BatchRequest, Client, Command, Direction, Layout, LimitRequest, Record, Reply,
+    Simulator,
+};
+
+use super::Link;
+use super::image::Snapshot;
+use crate::error::{Error, Kind, Result};
+use crate::meter::Meter;
+use crate::output;
+use crate::session::Session;
+
+pub(super) struct Simulated {
+    recorder: Box<Simulator>,
+    link: Link,
+}
+
+fn damaged(error: DecodeError) -> Error {
+    Error::new(Kind::Damaged, error)
+}
+
+impl Simulated {
+    pub(super) fn new(layout: &Layout, link: Link) -> Self {
+        Self { recorder: Box::new(Simulator::new(*layout)), link }
+    }
+
+    /// Each run has a new recorder, so this does what an earlier run would have done.
+    pub(super) fn prepare(&mut self, command: &Command) {
+        match *command {
+            Command::Batch(BatchRequest { batch, action: BatchAction::Stop(_) }) => {
+                self.recorder.set_batch_running(batch, true);
+            }
+            Command::LimitStep(_) => {
+                // Were this to fail, the step itself would be refused and say so.
+                self.recorder.run(&mut Client::new(), Command::LimitStep(LimitRequest::Begin)).ok();
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn run(&mut self, session: &Session, command: &Command) -> Result<Reply> {
+        let mut client = Client::new().with_options(session.link_options(Client::OPTIONS));
+        client.submit(*command)?;
+        let mut now = Instant::ZERO;
+        loop {
+            now = now.max(client.poll_timeout().unwrap_or(now));
+            if let Some(access) = client.poll_transmit(now) {
+                let mut read = [0; Record::Batch.read_len()];
+                match access.data() {
+                    Some(data) => session.trace(Source::Host, data),
+                    None => {
+                        let len = self.recorder.read_record(access.record(), &mut read);
+                        let data = len.ok().and_then(|len| read.get(..len));
+                        session.trace(Source::Instrument, data.unwrap_or_default());
+                    }
+                }
+                client.handle_input(now, &self.recorder.serve(&access));
+            }
+            client.handle_timeout(now);
+            if let Some(outcome) = client.poll_event() {
+                return Ok(outcome?);
+            }
+        }
+    }
+
+    pub(super) fn write_output(&mut self, session: &Session, bytes: &[u8]) -> Result<Snapshot> {
+        session.trace(Source::Host, bytes);
+        self.recorder.write_output(bytes).map_err(damaged)?;
+        Snapshot::decode(self.recorder.layout(), Direction::Output, bytes).map_err(damaged)
+    }
+
+    fn read_input(&self, session: &Session) -> Result<Snapshot> {
+        let layout = self.recorder.layout();
+        let mut bytes = vec![0; layout.len(Direction::Input)];
+        self.recorder.read_input(&mut bytes).map_err(Error::usage)?;
+        session.trace(Source::Instrument, &bytes);
+        Snapshot::decode(layout, Direction::Input, &bytes).map_err(damaged)
+    }
+}
+
+impl Meter for Simulated {
+    fn measure(&mut self, session: &mut Session, _: u8) -> Result<output::Record> {
+        match self.link {
+            Link::Image => output::Record::of(&self.read_input(session)?),
+            Link::Record => output::Record::of(&self.run(session, &Command::ReadBatchStatus)?),
+        }
+    }
+}

@@ -240,7 +240,9 @@ impl Device {
         let connection = self.connection.insert(connection);
         emit(match connection.layout {
             Some(Err(error)) => Heard::NoLayout(error),
-            _ => Heard::Connected(connection),
+            Some(Ok(_)) => Heard::Connected(connection),
+            // Only the response has said that this is a recorder.
+            None => Heard::NoLayout(ConnectError::NoRequest),
         });
         Ok(())
     }

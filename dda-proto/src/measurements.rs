@@ -89,30 +89,14 @@ impl Measurements {
     }
 
     #[inline]
-    fn level(&self, quantity: Quantity, datum: Datum) -> Reading {
-        let mut flags = match self.level_mode {
+    fn level_flags(&self, level: Datum) -> Flags {
+        let mode = match self.level_mode {
             None | Some(LevelMode::Innage) => Flags::empty(),
             Some(LevelMode::Ullage | LevelMode::UllageInverted) => Flags::ULLAGE,
             Some(LevelMode::Unknown { .. }) => Flags::DOUBTFUL,
         };
-        if self.length.is_some_and(|length| datum.exceeds(length)) {
-            flags |= Flags::OUT_OF_RANGE;
-        }
-        reading(quantity, datum, flags).with_unit(Some(Unit::Inch))
-    }
-
-    #[inline]
-    fn temperature(&self, quantity: Quantity, datum: Datum) -> Reading {
-        let unit = self.temperature_unit.and_then(TemperatureUnit::unit);
-        reading(quantity, datum, Flags::empty()).with_unit(unit)
-    }
-}
-
-#[inline]
-fn reading(quantity: Quantity, datum: Datum, flags: Flags) -> Reading {
-    match datum.value() {
-        Ok(value) => Reading::new(quantity, value, flags),
-        Err(code) => Reading::bad(quantity, flags | code.flags()).with_code(code.get()),
+        let beyond = self.length.is_some_and(|length| level.exceeds(length));
+        if beyond { mode | Flags::OUT_OF_RANGE } else { mode }
     }
 }
 
@@ -125,20 +109,25 @@ pub(crate) fn readings(measurements: Option<&Measurements>) -> impl Iterator<Ite
         loop {
             let place = next;
             next = next.saturating_add(1);
-            let reading = match place {
-                0 => all.product_level.map(|it| all.level(Quantity::ProductLevel, it)),
-                1 => all.interface_level.map(|it| all.level(Quantity::InterfaceLevel, it)),
-                2 => all
-                    .average_temperature
-                    .map(|it| all.temperature(Quantity::AverageTemperature, it)),
+            let (quantity, field) = match place {
+                0 => (Quantity::ProductLevel, all.product_level),
+                1 => (Quantity::InterfaceLevel, all.interface_level),
+                2 => (Quantity::AverageTemperature, all.average_temperature),
                 3.. => {
-                    let datum = *all.temperatures.get(usize::from(place - 3))?;
-                    Some(all.temperature(Quantity::Temperature, datum).with_channel(place - 2))
+                    (Quantity::Temperature, Some(*all.temperatures.get(usize::from(place - 3))?))
                 }
             };
-            if reading.is_some() {
-                return reading;
-            }
+            let Some(datum) = field else { continue };
+            let (flags, unit) = match place {
+                0 | 1 => (all.level_flags(datum), Some(Unit::Inch)),
+                _ => (Flags::empty(), all.temperature_unit.and_then(TemperatureUnit::unit)),
+            };
+            let reading = match datum.value() {
+                Ok(value) => Reading::new(quantity, value, flags),
+                Err(code) => Reading::bad(quantity, flags | code.flags()).with_code(code.get()),
+            };
+            let reading = reading.with_unit(unit);
+            return Some(if place > 2 { reading.with_channel(place - 2) } else { reading });
         }
     })
 }

@@ -107,7 +107,8 @@ fn shifted(value: i32, digit: u8) -> i32 {
 }
 
 /// Exactly `count` digits, which go on from those of `value`.
-#[inline]
+#[expect(clippy::inline_always, reason = "called, it returns through memory for every field")]
+#[inline(always)]
 pub(crate) fn digits(count: u8, mut value: i32, mut input: &[u8]) -> Parsed<'_, i32> {
     for _ in 0..count {
         let (rest, digit) = digit(input)?;
@@ -116,12 +117,13 @@ pub(crate) fn digits(count: u8, mut value: i32, mut input: &[u8]) -> Parsed<'_, 
     Ok((input, value))
 }
 
-/// The digits of a number such as `-12.50`. Spaces may stand before and after its sign.
+/// The digits of a number such as `-12.50`. Spaces may stand between its sign and its digits.
 ///
 /// The count of decimals must be exact: it is all that a record says of the command behind it.
-#[inline]
+#[expect(clippy::inline_always, reason = "called, it returns through memory for every field")]
+#[inline(always)]
 pub(crate) fn number(decimals: u8, input: &[u8]) -> Parsed<'_, i32> {
-    let (input, negative) = optional(b'-', spaces(input)?.0)?;
+    let (input, negative) = optional(b'-', input)?;
     let (mut input, mut value) = digits(1, 0, if negative { spaces(input)?.0 } else { input })?;
     for _ in 1..WHOLE_DIGITS {
         let (rest, byte) = any_byte(input)?;

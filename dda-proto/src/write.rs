@@ -5,6 +5,7 @@ use gaugewire_common::{DecodeError, EncodeError, ValueError};
 
 use crate::syntax::{
     EOT, Parsed, SOH, checked, colon, digit, digits, locate, mark, number, put_digit, put_number,
+    spaces,
 };
 use crate::{
     Address, ControlCode, Fitting, Float, Gradient, HardwareCode, Position, Sensor, SensorPosition,
@@ -155,7 +156,7 @@ impl Write {
             WriteKind::Fitting => Fitting::parse(input).map(|(i, it)| (i, Self::Fitting(it))),
             WriteKind::Gradient => {
                 let gradient = |n| Gradient::new(n).ok().map(Self::Gradient);
-                checked("a gradient from 7 to 9.99999", input, |i| number(5, i), gradient)
+                checked("a gradient from 7 to 9.99999", input, |i| padded(5, i), gradient)
             }
             WriteKind::ZeroPosition | WriteKind::Calibration => {
                 let (input, float) = Float::parse(input)?;
@@ -165,7 +166,7 @@ impl Write {
                     }
                     (_, position) => Some(Self::ZeroPosition { float, position }),
                 };
-                checked("a position from -999.999", colon(input)?.0, |i| number(3, i), write)
+                checked("a position from -999.999", colon(input)?.0, |i| padded(3, i), write)
             }
             WriteKind::SensorPosition => {
                 let (input, sensor) =
@@ -173,7 +174,7 @@ impl Write {
                 let write = |n| {
                     Some(Self::SensorPosition { sensor, position: SensorPosition::new(n).ok()? })
                 };
-                checked("a position from 0", colon(input)?.0, |i| number(1, i), write)
+                checked("a position from 0", colon(input)?.0, |i| padded(1, i), write)
             }
             WriteKind::ControlCode => {
                 ControlCode::parse(input).map(|(i, code)| (i, Self::ControlCode(code)))
@@ -203,4 +204,8 @@ impl Write {
         }
         Ok(())
     }
+}
+
+fn padded(decimals: u8, input: &[u8]) -> Parsed<'_, i32> {
+    number(decimals, spaces(input)?.0)
 }

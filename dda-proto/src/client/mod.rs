@@ -149,6 +149,8 @@ impl Client {
         self.stage = stage;
         let request = stage.operation().map(|it| Request::new(self.address, it));
         let patience = (Instant::ZERO + self.options().timeout() + WRITING).as_micros();
+        // Narrowed, so that making a `Duration` of it takes no 64-bit division.
+        let patience = u32::try_from(patience).unwrap_or(u32::MAX).into();
         let in_write = Exchange::ONCE.at_once().with_timeout(Duration::from_micros(patience));
         let queued = match (stage, request) {
             (_, Some(request)) => {

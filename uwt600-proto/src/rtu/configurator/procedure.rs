@@ -28,8 +28,8 @@ const LINE: (P, P) = (P::Address, P::Com2Format);
 /// More than every setting and the longest way for the capacity and division take together.
 const MAX_WRITES: u8 = 120;
 
-const HALFWAY: &str = "the writing stopped halfway and NOTHING IS BACKED UP: switch the instrument \
-    off and on to drop the changes (set points stay), or write them again and send a backup";
+const HALFWAY: &str = "the writing stopped halfway and NOTHING IS BACKED UP: write all the settings \
+    again and send a backup; weight settings may be off by a power of ten until then";
 const OUT_OF_REACH: &str = "the instrument no longer answers with its new address or line settings, \
     so NOTHING IS BACKED UP: connect with the new settings and send a backup before it is switched off";
 const BACKUP_UNSURE: &str = "all settings are written, but THE BACKUP WAS NOT CONFIRMED: send a \

@@ -1,0 +1,14 @@
+//! The UWT 600's links, held to the manual's bytes.
+#![cfg(test)]
+
+mod bench;
+mod configuration;
+mod damage;
+mod fieldbus;
+mod modbus;
+mod modbus_faults;
+mod parameters;
+mod properties;
+mod slave;
+mod stored;
+mod strings;

@@ -5,6 +5,7 @@ use core::fmt;
 use gaugewire_common::modbus::Exception;
 use gaugewire_common::{Reading, Readings};
 
+use crate::enip::{FrameStatus, Status};
 use crate::shared_memory::Dwords;
 use crate::{Action, ByteOrder, Channel, CommandFlags, Data, InputFrame, InputImage, Query};
 
@@ -105,6 +106,12 @@ pub enum Refusal {
     /// The Modbus request was declined.
     #[error("Modbus exception: {0}")]
     Exception(Exception),
+    /// The CIP request was declined.
+    #[error("CIP {0}")]
+    Cip(Status),
+    /// The EtherNet/IP frame was not taken.
+    #[error("EtherNet/IP status: {0}")]
+    Encapsulation(FrameStatus),
 }
 
 struct Because(CommandFlags);

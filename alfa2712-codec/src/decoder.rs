@@ -2,9 +2,10 @@
 
 use gaugewire_common::DecodeError;
 use gaugewire_common::kit::{Grammar, Parse, StreamDecoder, Window};
-use gaugewire_common::modbus::{self, Body, Frame, Listener, RegisterMap, Transfer, UnitId};
+use gaugewire_common::modbus::{self, Body, Frame, Listener, RegisterMap, Transfer};
 
-use crate::{Content, Data, Message, Query, Settings};
+use crate::selection::Selection;
+use crate::{Content, Message, Settings};
 
 /// Turns a stream of Modbus RTU or TCP into [`Message`]s, and checks each reply against its request.
 ///
@@ -16,7 +17,7 @@ pub struct Decoder(StreamDecoder<Frames, { Frame::MAX_LEN }>);
 impl Decoder {
     /// A decoder that has heard nothing yet.
     pub fn new(settings: Settings) -> Self {
-        let images = Images { settings, selected: None, shown: None };
+        let images = Images { settings, selection: Selection::default() };
         Self(StreamDecoder::new(Frames(Listener::new(settings.framing(), images))))
     }
 }
@@ -58,10 +59,7 @@ impl Grammar for Frames {
 #[derive(Debug, Clone)]
 struct Images {
     settings: Settings,
-    /// The last selection, if no reply to it can be mistaken for a reply to the one before.
-    selected: Option<(UnitId, Query)>,
-    /// What the last reply showed.
-    shown: Option<(UnitId, Query)>,
+    selection: Selection,
 }
 
 impl RegisterMap for Images {
@@ -71,10 +69,8 @@ impl RegisterMap for Images {
     fn interpret(&self, transfer: Transfer<'_>) -> Result<Content, DecodeError> {
         let Transfer { unit, sender, start, registers, .. } = transfer;
         let mut content = Content::decode(self.settings, sender, start, registers)?;
-        if let (Content::Input(image), Some((selected_on, query))) = (&mut content, self.selected)
-            && selected_on == unit
-        {
-            image.frame = image.frame.map(|frame| frame.resolve(query));
+        if let Content::Input(image) = &mut content {
+            self.selection.resolve(unit, image);
         }
         Ok(content)
     }
@@ -84,28 +80,17 @@ impl RegisterMap for Images {
         let unit = message.unit;
         match &message.body {
             Body::WriteRequest { content: Content::Output(image), .. } => {
-                // While another form of the same CCMD is on show, a reply could be either.
-                let contested = |query: &Query| {
-                    [self.shown, self.selected].into_iter().flatten().any(|(other_unit, other)| {
-                        other_unit == unit && other.code() == query.code() && other != *query
-                    })
-                };
-                let query = image.frame.map(|frame| frame.query);
-                let query = query.filter(|query| query.hides_selector() && !contested(query));
-                self.selected = query.map(|query| (unit, query));
+                self.selection.observe_output(unit, image);
             }
-            Body::WriteRequest { .. } | Body::Exception { .. } => self.selected = None,
+            Body::WriteRequest { .. } | Body::Exception { .. } => self.selection.forget(),
             Body::ReadReply { content: Content::Input(image), .. } => {
-                self.shown = match image.frame.as_ref().map(|frame| &frame.data) {
-                    Some(Data::Weights(_)) | None => None,
-                    Some(data) => Some((unit, data.query())),
-                };
+                self.selection.observe_input(unit, image);
             }
             _ => {}
         }
     }
 
     fn forget(&mut self) {
-        self.selected = None;
+        self.selection.forget();
     }
 }

@@ -18,6 +18,7 @@
 //! | you have | use |
 //! |---|---|
 //! | a serial port or socket | [`Client`], with a [`Command`] |
+//! | EtherNet/IP | [`enip`] |
 //! | a PLC's cyclic images, or your own Modbus stack | [`Handshake`]; or [`InputImage`] and [`OutputImage`] alone |
 //! | a Modbus frame, or a stream of them | [`Message`], [`Decoder`] |
 //! | a scale to calibrate | [`Calibration`] |
@@ -68,6 +69,7 @@ mod image;
 mod message;
 mod number;
 mod query;
+mod selection;
 mod sensors;
 mod settings;
 pub mod shared_memory;

@@ -9,8 +9,8 @@ use super::{GeneralStatus, Path, Status, Target};
 const RESPONSE: u8 = 0x80;
 
 code_table! {
-    /// A CIP service. The codes from 0x4B on mean something else to each class, so they have their
-    /// names only where the connection manager is known to be meant.
+    /// A CIP service. The codes from 0x4B on mean something else to each class; their names here
+    /// are the connection manager's.
     #[derive(Default)]
     pub enum Service: u8, "CIP service" {
         /// Reads every attribute.
@@ -165,6 +165,19 @@ impl<'a> Cip<'a> {
 }
 
 impl<'a> Request<'a> {
+    /// The read of the input image (§6.1.6).
+    pub const READ_INPUT: Self =
+        Self { service: Service::GetAttributeSingle, path: Path::Target(Target::INPUT), data: &[] };
+
+    /// The write of the output image, which must be whole (§6.1.6).
+    pub const fn write_output(image: &'a [u8]) -> Self {
+        Self {
+            service: Service::SetAttributeSingle,
+            path: Path::Target(Target::OUTPUT),
+            data: image,
+        }
+    }
+
     /// The request that an Unconnected Send carries, and the route to its device. `None` for any
     /// other request, and for one that is malformed.
     pub fn forwarded(&self) -> Option<(Request<'a>, &'a [u8])> {
@@ -175,6 +188,13 @@ impl<'a> Request<'a> {
         reader.bytes(len & 1).ok()?;
         let [words, _reserved] = reader.array().ok()?;
         Some((request, reader.bytes(2 * usize::from(words)).ok()?))
+    }
+
+    /// This request or the one that it forwards, and whether that is for the device at hand: a
+    /// route is empty or leads to slot 0 of the backplane, as tools write it for a device with none.
+    pub(super) fn delivered(&self) -> (Request<'a>, bool) {
+        self.forwarded()
+            .map_or((*self, true), |(request, route)| (request, matches!(route, [] | [1, 0])))
     }
 
     /// The data, if this asks the connection manager for `service`.

@@ -4,8 +4,13 @@ use gaugewire_common::kit::{Reader, Writer};
 use gaugewire_common::{DecodeError, EncodeError, Problem, ValueError, code_table};
 
 use super::{Cip, ConnectionId, FrameStatus, items};
+use crate::image::IMAGE_LEN;
 
 pub(super) const HEADER_LEN: usize = 24;
+
+/// The longest frame that carries an image: a connected write with a path of 16-bit numbers.
+pub(super) const IMAGE_FRAME_LEN: usize =
+    HEADER_LEN + PREAMBLE.len() + items::OVERHEAD + 6 + 14 + IMAGE_LEN;
 
 /// The interface handle, which is 0 for CIP, and a timeout, which CIP does not use.
 const PREAMBLE: [u8; 6] = [0; 6];
@@ -60,7 +65,7 @@ pub enum Payload<'a> {
     Other(Operation, &'a [u8]),
 }
 
-impl Payload<'_> {
+impl<'a> Payload<'a> {
     /// A request for a session, or its reply: version 1, with no options.
     pub const REGISTER: Self = Self::Other(Operation::RegisterSession, &[1, 0, 0, 0]);
 
@@ -70,6 +75,14 @@ impl Payload<'_> {
             Self::Unconnected(_) => Operation::SendRrData,
             Self::Connected { .. } => Operation::SendUnitData,
             Self::Other(operation, _) => *operation,
+        }
+    }
+
+    /// The explicit message, if there is one.
+    pub const fn message(&self) -> Option<Cip<'a>> {
+        match self {
+            Self::Unconnected(message) | Self::Connected { message, .. } => Some(*message),
+            Self::Other(..) => None,
         }
     }
 }
@@ -93,6 +106,11 @@ pub struct Frame<'a> {
 impl<'a> Frame<'a> {
     /// The length of the longest frame. Controllers' largest connections carry 4002 bytes.
     pub const MAX_LEN: usize = 4096;
+
+    /// A frame whose status is success.
+    pub const fn new(session: Session, context: u64, payload: Payload<'a>) -> Self {
+        Self { session, status: FrameStatus::Success, context, payload }
+    }
 
     /// Reads a frame that fills `bytes`.
     ///

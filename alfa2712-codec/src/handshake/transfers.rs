@@ -10,7 +10,7 @@ use gaugewire_common::{Failure, Instant, LinkError};
 
 use super::steps::{MAX_TRIES, Step};
 use super::{Handshake, Job};
-use crate::{Action, FrameModel, Refusal, Reply};
+use crate::{Action, ByteOrder, FrameModel, Refusal, Reply};
 
 /// The manual's interval between polls (§6.4.1).
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -46,6 +46,15 @@ impl Handshake {
             (false, Job::ReadImage) => Transfer::Read(settings.input_len()),
             (false, _) => Transfer::Read(settings.frame_len()),
         })
+    }
+
+    /// Goes over to the byte order that a template has shown, with the output meaning the same.
+    pub(crate) fn set_byte_order(&mut self, order: ByteOrder) {
+        let before = self.settings.byte_order();
+        for dword in self.output.as_chunks_mut().0 {
+            *dword = order.write(before.read(*dword));
+        }
+        self.settings = self.settings.with_byte_order(order);
     }
 
     /// The carrier has confirmed a write.

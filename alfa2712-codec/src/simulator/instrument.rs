@@ -120,6 +120,12 @@ impl Instrument {
             .unwrap_or_default()
     }
 
+    /// The bytes of the output image of `port`.
+    pub(crate) fn output_len(&mut self, port: Port) -> usize {
+        let state = port.of(&mut self.ports);
+        state.settings().frame_len() + 4 * usize::from(state.windows.write.count.get())
+    }
+
     /// Takes `bytes` into the output image of `port`, `offset` bytes from its start.
     ///
     /// # Errors
@@ -133,9 +139,10 @@ impl Instrument {
         bytes: &[u8],
     ) -> Result<(), ValueError> {
         self.advance(now);
+        let len = self.output_len(port);
         let state = port.of(&mut self.ports);
         let (frame_len, window) = (state.settings().frame_len(), state.windows.write);
-        if offset.saturating_add(bytes.len()) > frame_len + 4 * usize::from(window.count.get()) {
+        if offset.saturating_add(bytes.len()) > len {
             return Err(ValueError::rule("output", "must not go past the end of the image"));
         }
         for (at, &byte) in (offset..).zip(bytes) {

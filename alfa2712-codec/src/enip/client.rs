@@ -1,0 +1,255 @@
+//! The host's side, with unconnected explicit messages.
+
+use gaugewire_common::kit::{Carrier, Engine, Exchange, Verdict};
+use gaugewire_common::{
+    Counters, DecodeError, EncodeError, Failure, Instant, LinkError, LinkOptions, Outcome,
+    SubmitError, Transact,
+};
+
+use super::frame::{Envelope, IMAGE_FRAME_LEN};
+use super::images::shown_order;
+use super::{
+    Cip, Frame, FrameStatus, GeneralStatus, Operation, Payload, Request, Service, Session,
+};
+use crate::handshake::Transfer;
+use crate::{Command, FrameModel, Handshake, ImageBytes, Refusal, Reply, Settings};
+
+/// Where the message of an unconnected frame starts.
+const MESSAGE_AT: usize = 40;
+
+/// Carries a [`Handshake`] over one TCP connection. Drive it through [`Transact`].
+///
+/// It registers a session before its first request; closing the connection ends that. It goes over
+/// to the byte order that the template shows, whatever the settings say, and asks for the template
+/// before it believes or writes anything that depends on the order. Only [`Command::ReadImage`] and
+/// a FIXED port, which have no template, rest on the settings.
+///
+/// An assembly is written whole, so each frame also writes the port's write window: with zeros,
+/// until [`Command::WriteWindow`] has filled it.
+#[derive(Debug, Clone)]
+pub struct Client {
+    engine: Engine<IMAGE_FRAME_LEN, IMAGE_FRAME_LEN>,
+    handshake: Handshake,
+    session: Option<Session>,
+    context: u32,
+    has_seen_template: bool,
+    under_way: Option<Errand>,
+}
+
+const _: () = assert!(size_of::<Client>() < 1024);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Errand {
+    Register,
+    Read,
+    Write,
+}
+
+/// The data of a reply, or why it has none.
+type Answer = Result<ImageBytes, Refusal>;
+
+impl Client {
+    /// A timeout of 1 s and three retries, as on Modbus: the manual gives no others.
+    pub const OPTIONS: LinkOptions = crate::Client::OPTIONS;
+
+    /// A client for the instrument at the other end of the connection.
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            engine: Engine::new(Carrier::Connection, Self::OPTIONS),
+            handshake: Handshake::new(settings),
+            session: None,
+            context: 0,
+            has_seen_template: false,
+            under_way: None,
+        }
+    }
+
+    /// Sets the link's options.
+    #[must_use]
+    pub fn with_options(mut self, options: LinkOptions) -> Self {
+        self.engine.set_options(options);
+        self
+    }
+
+    /// The link's options.
+    pub fn options(&self) -> LinkOptions {
+        self.engine.options()
+    }
+
+    /// The settings, with the byte order that was found; see also [`Handshake::settings`].
+    pub fn settings(&self) -> Settings {
+        self.handshake.settings()
+    }
+
+    /// Starts the next request, if one is due.
+    fn pump(&mut self, now: Instant) {
+        if self.under_way.is_some() || self.handshake.next_transfer().is_none_or(|due| now < due) {
+            return;
+        }
+        let errand = match self.session.and_then(|_| self.handshake.poll_transfer(now)) {
+            Some(Transfer::Read(_)) => Errand::Read,
+            Some(Transfer::Write(_)) => Errand::Write,
+            None => Errand::Register,
+        };
+        self.under_way = Some(errand);
+        if self.start(errand).is_err() {
+            self.end(now, Err(LinkError::Handshake("the request cannot be encoded")));
+        }
+    }
+
+    fn start(&mut self, errand: Errand) -> Result<(), EncodeError> {
+        let settings = self.settings();
+        let mut image = ImageBytes::try_from(self.handshake.output())?;
+        if settings.model() == FrameModel::Pgm && !self.has_seen_template {
+            // The window goes with the probe, before its byte order is known.
+            image.iter_mut().skip(settings.frame_len()).for_each(|byte| *byte = 0);
+        }
+        let message = |request| Payload::Unconnected(Cip::Request(request));
+        let (exchange, payload) = match errand {
+            // A device refuses a second session on one connection.
+            Errand::Register => (Exchange::ONCE, Payload::REGISTER),
+            Errand::Read => (Exchange::REPEATABLE, message(Request::READ_INPUT)),
+            Errand::Write => (Exchange::ONCE, message(Request::write_output(&image))),
+        };
+        self.context = self.context.wrapping_add(1);
+        let frame = Frame::new(self.session.unwrap_or_default(), self.context.into(), payload);
+        self.engine.start(exchange, |out| frame.encode(out))
+    }
+
+    fn end(&mut self, now: Instant, end: Result<Answer, LinkError>) {
+        if matches!(end, Ok(Err(Refusal::Encapsulation(FrameStatus::InvalidSession)))) {
+            self.session = None;
+        }
+        let handshake = &mut self.handshake;
+        match (self.under_way.take(), end) {
+            (Some(Errand::Read), Ok(Ok(image))) => {
+                if let Some(order) = shown_order(handshake.settings(), &image) {
+                    handshake.set_byte_order(order);
+                    self.has_seen_template = true;
+                }
+                handshake.handle_input(now, &image);
+            }
+            (Some(Errand::Write), Ok(Ok(_))) => handshake.handle_written(),
+            (Some(Errand::Write), Ok(Err(refusal))) if leaves_doubt(refusal) => {
+                handshake.handle_write_lost(LinkError::Handshake(
+                    "a CIP status of a lost or partial write",
+                ));
+            }
+            (Some(Errand::Write), Ok(Err(refusal))) => handshake.handle_write_refused(refusal),
+            (Some(Errand::Write), Err(error)) => handshake.handle_write_lost(error),
+            (_, Ok(Ok(_))) => {}
+            (_, Ok(Err(refusal))) => handshake.handle_read_failed(Failure::Refused(refusal)),
+            (_, Err(error)) => handshake.handle_read_failed(Failure::Link(error)),
+        }
+    }
+}
+
+/// Whether a write that was answered so may have arrived all the same.
+fn leaves_doubt(refusal: Refusal) -> bool {
+    use GeneralStatus::{
+        ConnectionFailure, ConnectionLost, PartialTransfer, Unknown, VendorSpecific,
+    };
+    matches!(refusal, Refusal::Cip(status)
+        if matches!(status.general, ConnectionFailure | ConnectionLost | PartialTransfer | VendorSpecific | Unknown { .. }))
+}
+
+impl Errand {
+    /// Checks the reply that has this request's context.
+    fn answer(self, session: Option<Session>, reply: Envelope<'_>) -> Result<Answer, DecodeError> {
+        let (operation, service) = match self {
+            Self::Register => (Operation::RegisterSession, None),
+            Self::Read => (Operation::SendRrData, Some(Service::GetAttributeSingle)),
+            Self::Write => (Operation::SendRrData, Some(Service::SetAttributeSingle)),
+        };
+        if reply.operation != operation {
+            return Err(DecodeError::mismatch(
+                0,
+                "command",
+                operation.code().into(),
+                reply.operation.code().into(),
+            ));
+        } else if reply.status != FrameStatus::Success {
+            return Ok(Err(Refusal::Encapsulation(reply.status)));
+        } else if session != Some(reply.session) {
+            return Err(DecodeError::rule(4, "a reply outside the session"));
+        }
+        let Some(service) = service else { return Ok(Ok(ImageBytes::new())) };
+        match reply.frame()?.payload.message() {
+            Some(Cip::Response(response)) if response.service == service => {
+                if !response.status.is_success() {
+                    return Ok(Err(Refusal::Cip(response.status)));
+                }
+                let too_long = |_| DecodeError::rule(MESSAGE_AT, "more data than any image has");
+                ImageBytes::try_from(response.data).map(Ok).map_err(too_long)
+            }
+            _ => Err(DecodeError::rule(
+                MESSAGE_AT,
+                "not the response to the service that was asked for",
+            )),
+        }
+    }
+}
+
+impl Transact for Client {
+    type Command = Command;
+    type Reply = Reply;
+    type Refusal = Refusal;
+
+    fn measurement(&self) -> Command {
+        self.handshake.measurement()
+    }
+
+    fn submit(&mut self, command: Command) -> Result<(), SubmitError> {
+        self.handshake.submit(command)
+    }
+
+    fn poll_transmit(&mut self, now: Instant) -> Option<&[u8]> {
+        self.pump(now);
+        self.engine.poll_transmit(now)
+    }
+
+    fn poll_timeout(&self) -> Option<Instant> {
+        self.engine.poll_timeout().or(self.handshake.next_transfer())
+    }
+
+    fn handle_input(&mut self, now: Instant, bytes: &[u8]) {
+        let Self { engine, session, context, under_way, .. } = self;
+        let end = engine.handle_input(now, bytes, |request, front| {
+            let reply = match Envelope::open(front, IMAGE_FRAME_LEN) {
+                Ok(reply) => reply,
+                Err(error) => return Verdict::Invalid(error),
+            };
+            // Even a late reply has opened the connection's one session.
+            if (reply.operation, reply.status) == (Operation::RegisterSession, FrameStatus::Success)
+            {
+                *session = session.or(Some(reply.session));
+            }
+            match under_way.filter(|_| !request.is_empty() && reply.context == u64::from(*context))
+            {
+                None => Verdict::Stray(reply.len()),
+                Some(errand) => match errand.answer(*session, reply) {
+                    Ok(answer) => Verdict::Reply(answer, reply.len()),
+                    Err(error) => Verdict::Unusable(error, reply.len()),
+                },
+            }
+        });
+        if let Some(end) = end {
+            self.end(now, end);
+        }
+    }
+
+    fn handle_timeout(&mut self, now: Instant) {
+        self.pump(now);
+        if let Some(error) = self.engine.handle_timeout(now) {
+            self.end(now, Err(error));
+        }
+    }
+
+    fn poll_event(&mut self) -> Option<Outcome<Reply, Refusal>> {
+        self.handshake.poll_event()
+    }
+
+    fn counters(&self) -> Counters {
+        self.engine.counters()
+    }
+}

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::ArgMatches;
 use gaugewire_common::sim::Simulate;
-use gaugewire_common::{Instant, LinkOptions, Source, Transact};
+use gaugewire_common::{Instant, LinkOptions, Outcome, Source, Transact};
 
 use crate::device::Device;
 use crate::error::{Error, Kind, Result};
@@ -123,6 +123,16 @@ impl Session {
         client: &mut C,
         command: C::Command,
     ) -> Result<C::Reply> {
+        self.outcome(client, command)?.map_err(|failure| self.diagnose(failure.into()))
+    }
+
+    /// The same, for a procedure that acts on the instrument's own failure. The error is then that
+    /// of the port or the arguments.
+    pub fn outcome<C: Transact>(
+        &mut self,
+        client: &mut C,
+        command: C::Command,
+    ) -> Result<Outcome<C::Reply, C::Refusal>> {
         if self.port.is_some() {
             for _ in 0..MAX_STALE_READS {
                 let stale = self.read(Instant::ZERO, Wait::Skip)?;
@@ -154,7 +164,7 @@ impl Session {
             self.echo_noted = true;
             notice(self.options.line.trace, "hint", hint::ECHO);
         }
-        outcome.map_err(|failure| self.diagnose(failure.into()))
+        Ok(outcome)
     }
 
     /// The time on the connection's clock.

@@ -74,6 +74,14 @@ impl Content {
     }
 }
 
+impl Readings for Content {
+    #[inline]
+    fn readings(&self) -> impl Iterator<Item = Reading> {
+        let input = if let Self::Input(image) = self { Some(image) } else { None };
+        input.into_iter().flat_map(InputImage::readings)
+    }
+}
+
 impl Explain for Content {
     fn explain(&self, fields: &mut Fields<'_>) {
         match self {

@@ -1,5 +1,6 @@
 //! The instruments. Each is one module that implements [`Device`], and one line in [`ALL`].
 
+mod alfa2712;
 mod bextra;
 mod bus;
 mod dda;
@@ -23,7 +24,7 @@ use crate::verb::{self, Verb};
 
 /// Every instrument, in the order of the help.
 pub const ALL: &[Entry] = &[
-    // One line each: `Entry::of::<alfa2712::Alfa2712>(),`
+    Entry::of::<alfa2712::Alfa2712>(),
     Entry::of::<bextra::Bextra>(),
     Entry::of::<dda::Dda>(),
     Entry::of::<uwt600::Uwt600>(),

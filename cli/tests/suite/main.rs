@@ -1,6 +1,7 @@
 //! Tests of the built binary, on loopback and pseudo-terminals.
 #![cfg(test)]
 
+mod alfa2712;
 mod bextra;
 mod dda;
 mod harness;

@@ -1,0 +1,114 @@
+//! One way to run a command, whichever link carries it.
+
+use std::time::Duration;
+
+use alfa2712_codec::shared_memory::Port;
+use alfa2712_codec::{Address, Client, Command, Handshake, Instrument, Refusal, Reply, Settings};
+use gaugewire_common::{Instant, Outcome, Source};
+
+use crate::error::Result;
+use crate::meter::Meter;
+use crate::output::Record;
+use crate::session::Session;
+
+/// The cycle of the simulated PLC.
+const CYCLE: Duration = Duration::from_millis(50);
+
+/// A client of any link.
+pub(super) trait Conversation {
+    /// Carries `command` to its outcome. The error is for a failure of the port or the arguments.
+    fn outcome(
+        &mut self,
+        session: &mut Session,
+        address: Address,
+        command: Command,
+    ) -> Result<Outcome<Reply, Refusal>>;
+
+    /// Carries `command` to its reply.
+    fn transact(
+        &mut self,
+        session: &mut Session,
+        address: Address,
+        command: Command,
+    ) -> Result<Reply> {
+        let outcome = self.outcome(session, address, command)?;
+        outcome.map_err(|failure| {
+            let error = session.diagnose(failure.into());
+            match failure {
+                gaugewire_common::Failure::Refused(Refusal::ByteOrder(order)) => {
+                    error.hint(format_args!("add --byte-order {order}"))
+                }
+                _ => error,
+            }
+        })
+    }
+}
+
+impl Conversation for Client {
+    fn outcome(
+        &mut self,
+        session: &mut Session,
+        address: Address,
+        command: Command,
+    ) -> Result<Outcome<Reply, Refusal>> {
+        self.set_address(address)?;
+        session.outcome(self, command)
+    }
+}
+
+/// A PLC task and a simulated instrument that trade images.
+pub(super) struct Cyclic {
+    handshake: Handshake,
+    instrument: Instrument,
+    port: Port,
+    now: Instant,
+}
+
+impl Cyclic {
+    pub(super) fn new(settings: Settings) -> Self {
+        let port = settings.layout().map_or(Port::Fieldbus, |layout| layout.port);
+        let mut instrument = Instrument::new();
+        instrument.set_up_port(port, settings);
+        Self { handshake: Handshake::new(settings), instrument, port, now: Instant::ZERO }
+    }
+}
+
+impl Conversation for Cyclic {
+    fn outcome(
+        &mut self,
+        session: &mut Session,
+        _: Address,
+        command: Command,
+    ) -> Result<Outcome<Reply, Refusal>> {
+        self.handshake.submit(command)?;
+        loop {
+            self.now += CYCLE;
+            let input = self.instrument.input(self.now, self.port);
+            session.trace(Source::Instrument, &input);
+            self.handshake.handle_input(self.now, &input);
+            session.trace(Source::Host, self.handshake.output());
+            // While a window changes, the two ends disagree on the length, and the bus drops it.
+            self.instrument.write_output(self.now, self.port, 0, self.handshake.output()).ok();
+            if let Some(outcome) = self.handshake.poll_event() {
+                return Ok(outcome);
+            }
+        }
+    }
+}
+
+/// The instruments of one link, and the read that measures them.
+pub(super) struct Scales {
+    pub(super) conversation: Box<dyn Conversation>,
+    pub(super) job: Command,
+}
+
+impl Meter for Scales {
+    fn measure(&mut self, session: &mut Session, address: u8) -> Result<Record> {
+        Record::of(&self.conversation.transact(session, Address::new(address)?, self.job)?)
+    }
+
+    /// Selecting a query is a write, which a scan must not make.
+    fn probe(&mut self, session: &mut Session, address: u8) -> Result {
+        self.conversation.transact(session, Address::new(address)?, Command::ReadImage).map(drop)
+    }
+}

@@ -2,11 +2,13 @@
 
 mod sample;
 mod status;
+mod walk;
 mod write;
 
 use gaugewire_common::{DecodeError, Explain, Fields, Quantity, Reading, Readings};
 pub use sample::{Datum, DatumKind, Sample, State};
 pub use status::Status;
+use walk::{FromSample, Walk};
 pub use write::{ImageError, ImageMut};
 
 use crate::layout::Placed;
@@ -56,14 +58,12 @@ impl<'a> Image<'a> {
     /// Every raw value, in slot and subslot order.
     #[inline]
     pub fn samples(&self) -> impl Iterator<Item = Sample> + Clone + use<'a> {
-        let image = *self;
-        self.placed().iter().flat_map(move |placed| image.samples_of(*placed))
+        self.walk(self.placed())
     }
 
     /// The raw values of one channel: none, one or two. The rest of the image is not read.
     pub fn channel(&self, channel: Channel) -> impl Iterator<Item = Sample> + Clone + use<'a> {
-        let image = *self;
-        self.layout.find(channel).into_iter().flat_map(move |placed| image.samples_of(placed))
+        self.walk(self.layout.find(channel).map(core::slice::from_ref).unwrap_or_default())
     }
 
     /// One reading of one channel: its value, state or total. `None` if the layout has none such.
@@ -73,10 +73,8 @@ impl<'a> Image<'a> {
     }
 
     #[inline]
-    pub(crate) fn samples_of(self, placed: Placed) -> impl Iterator<Item = Sample> + Clone {
-        let mut bytes = self.bytes.get(placed.offset(self.direction).into()..).unwrap_or_default();
-        let kinds = placed.submodule.data(self.direction).iter();
-        kinds.filter_map(move |kind| Sample::take(placed.channel, *kind, &mut bytes))
+    pub(crate) fn walk<T: FromSample>(self, channels: &'a [Placed]) -> Walk<'a, T> {
+        Walk::new(self.bytes, self.direction, channels)
     }
 
     #[inline]
@@ -85,7 +83,7 @@ impl<'a> Image<'a> {
     }
 
     pub(crate) fn explain_channel(self, placed: Placed, fields: &mut Fields<'_>) {
-        for Sample { channel, datum, status } in self.samples_of(placed) {
+        for Sample { channel, datum, status } in self.walk(&[placed]) {
             let (kind, flags) = (datum.kind(), status.flags(self.direction));
             fields.take(kind.size().saturating_sub(1), format_args!("{channel} {kind}"), datum);
             if flags.is_empty() {
@@ -110,8 +108,7 @@ impl<'a> Image<'a> {
 impl Readings for Image<'_> {
     #[inline]
     fn readings(&self) -> impl Iterator<Item = Reading> {
-        let direction = self.direction;
-        self.samples().map(move |sample| sample.reading(direction))
+        self.walk(self.placed())
     }
 }
 

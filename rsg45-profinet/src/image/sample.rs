@@ -126,34 +126,16 @@ impl Sample {
     }
 
     /// The common reading, given the image that the sample is from. Its code is the status byte.
-    #[inline]
+    #[inline(always)]
+    #[expect(
+        clippy::inline_always,
+        reason = "a caller that knows the kind of value sheds most of it"
+    )]
     pub fn reading(&self, direction: Direction) -> Reading {
         Reading::new(self.datum.kind().quantity(), self.datum.value(), self.status.flags(direction))
             .with_group(self.channel.module().group())
             .with_channel(self.channel.number())
             .with_code(self.status.code().into())
-    }
-
-    /// Takes a sample from the front of `bytes`.
-    #[inline]
-    pub(super) fn take(channel: Channel, kind: DatumKind, bytes: &mut &[u8]) -> Option<Self> {
-        #[inline]
-        fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
-            let (first, rest) = bytes.split_first_chunk()?;
-            *bytes = rest;
-            Some(*first)
-        }
-        let single = |bytes| Float32::from_bits(u32::from_be_bytes(bytes));
-        let datum = match kind {
-            DatumKind::Value => Datum::Value(single(take(bytes)?)),
-            DatumKind::State => Datum::State(State::from_code(u16::from_be_bytes(take(bytes)?))),
-            DatumKind::Total32 => Datum::Total32(single(take(bytes)?)),
-            DatumKind::Total64 => {
-                Datum::Total64(Float64::from_bits(u64::from_be_bytes(take(bytes)?)))
-            }
-        };
-        let [status] = take(bytes)?;
-        Some(Self { channel, datum, status: Status::from_code(status) })
     }
 
     pub(super) fn write(&self, out: &mut Writer<'_>) {

@@ -42,7 +42,28 @@ impl Status {
     /// An output is bad under 0x40, uncertain under 0x80, and good from there. For inputs the manual
     /// lists only the four constants; any other is bad under 0x40 and uncertain from there.
     #[inline]
-    pub const fn flags(self, direction: Direction) -> Flags {
+    pub fn flags(self, direction: Direction) -> Flags {
+        // Looking it up costs no branch, where statuses vary from channel to channel.
+        static INPUT: [Flags; 256] = Status::table(Direction::Input);
+        static OUTPUT: [Flags; 256] = Status::table(Direction::Output);
+        let table = match direction {
+            Direction::Input => &INPUT,
+            Direction::Output => &OUTPUT,
+        };
+        table.get(usize::from(self.0)).copied().unwrap_or(Flags::UNKNOWN_STATUS)
+    }
+
+    const fn table(direction: Direction) -> [Flags; 256] {
+        let mut table = [Flags::empty(); 256];
+        let (mut rest, mut code) = (table.as_mut_slice(), 0_u8);
+        while let [flags, later @ ..] = rest {
+            *flags = Self(code).meaning(direction);
+            (rest, code) = (later, code.wrapping_add(1));
+        }
+        table
+    }
+
+    const fn meaning(self, direction: Direction) -> Flags {
         match (direction, self) {
             (_, Self::GOOD) | (Direction::Output, Self(0x80..)) => Flags::empty(),
             (Direction::Input, Self::SUBSTITUTE) => Flags::SUBSTITUTE,

@@ -179,7 +179,7 @@ impl Layout {
 
     /// The entry of one channel, with its offsets.
     pub fn entry(&self, channel: Channel) -> Option<Entry> {
-        self.find(channel).map(Placed::entry)
+        self.find(channel).map(|placed| placed.entry())
     }
 
     #[inline]
@@ -190,8 +190,8 @@ impl Layout {
         }
     }
 
-    pub(crate) fn find(&self, channel: Channel) -> Option<Placed> {
-        self.placed().iter().copied().find(|placed| placed.channel == channel)
+    pub(crate) fn find(&self, channel: Channel) -> Option<&Placed> {
+        self.placed().iter().find(|placed| placed.channel == channel)
     }
 
     const fn push(&mut self, new: Placed) -> Result<(), LayoutError> {

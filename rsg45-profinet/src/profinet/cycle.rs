@@ -80,13 +80,13 @@ impl<'a> Cycle<'a> {
 impl Readings for Cycle<'_> {
     #[inline]
     fn readings(&self) -> impl Iterator<Item = Reading> {
-        let (usable, direction) = (self.cyclic.is_usable(), self.direction());
-        self.image.placed().iter().flat_map(move |&placed| {
+        let usable = self.cyclic.is_usable();
+        self.image.placed().iter().flat_map(move |placed| {
             let good =
-                usable && self.has_good_iops(placed) && !self.connection.is_misfit(placed.channel);
+                usable && self.has_good_iops(*placed) && !self.connection.is_misfit(placed.channel);
             let flags = if good { Flags::empty() } else { Flags::BUS_INVALID };
-            let samples = self.image.samples_of(placed);
-            samples.map(move |sample| sample.reading(direction).with_flags(flags))
+            let readings = self.image.walk::<Reading>(core::slice::from_ref(placed));
+            readings.map(move |reading| reading.with_flags(flags))
         })
     }
 }

@@ -6,3 +6,4 @@ mod bextra;
 mod dda;
 mod harness;
 mod usage;
+mod uwt600;

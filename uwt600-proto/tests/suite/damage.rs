@@ -7,8 +7,8 @@ use uwt600_proto::{rtu, slave, stream};
 use crate::bench::*;
 
 fn damaged(frame: &[u8]) -> impl Iterator<Item = Vec<u8>> {
-    let changes = (0..frame.len()).flat_map(|at| (1..=255).map(move |flip| (at, flip)));
-    let changed = changes.map(|(at, flip)| {
+    let flips = (0..frame.len()).flat_map(|at| (1..=255).map(move |flip| (at, flip)));
+    let changed = flips.map(|(at, flip)| {
         let mut bytes = frame.to_vec();
         bytes[at] ^= flip;
         bytes

@@ -12,7 +12,7 @@ use uwt600_proto::{Address, Configuration, Decimals, Entry, Parameter, Parameter
 
 use super::command::{self, Command};
 use super::file;
-use crate::error::{Error, Result};
+use crate::error::{Error, Kind, Result};
 use crate::output::{Output, Style};
 use crate::session::Session;
 
@@ -230,7 +230,7 @@ fn configure(
     let report = result.map_err(|error| match host.interruption() {
         Some(cause) => error.hint(format_args!("it stopped at: {cause}")),
         // The port broke, at a point that only the instrument knows.
-        None if error.kind == crate::error::Kind::Port && session.has_sent() => {
+        None if error.kind == Kind::Port && session.has_sent() => {
             error.hint("nothing is known to be backed up: run this again, and then `backup`")
         }
         None => error,

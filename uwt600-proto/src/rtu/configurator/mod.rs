@@ -109,6 +109,8 @@ pub struct Configurator {
     interruption: Option<Failure<Refusal>>,
 }
 
+const _: () = assert!(size_of::<Configurator>() < 2048);
+
 impl Configurator {
     /// The same as [`Client::OPTIONS`].
     pub const OPTIONS: LinkOptions = Client::OPTIONS;

@@ -88,6 +88,12 @@ impl Frame {
         self.0[1]
     }
 
+    /// The code and the address, which a reply shares with its request.
+    #[inline]
+    pub(crate) const fn head(self) -> [u8; 2] {
+        [self.code(), self.address()]
+    }
+
     #[inline]
     pub(crate) const fn status(self) -> u8 {
         self.0[2]

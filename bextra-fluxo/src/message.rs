@@ -67,6 +67,7 @@ impl Message {
 
     /// Decodes a frame by itself. Requests and replies share one layout, so `source` says which
     /// it is; with [`Source::Unknown`], what could be either is [`Ambiguous`](Self::Ambiguous).
+    /// A [`Decoder`](crate::Decoder) works it out from the frames around.
     ///
     /// The replies to 60h, 65h and 67h need their request: use [`Response::decode`] or a
     /// [`Decoder`](crate::Decoder).

@@ -150,6 +150,12 @@ const fn first_filler(settings: Settings, code: u8) -> u8 {
     }
 }
 
+/// Whether every free byte of the request in `frame` is as this crate would send it.
+pub(crate) fn is_blank(settings: Settings, frame: Frame) -> bool {
+    frame.status() == first_filler(settings, frame.code())
+        && (matches!(frame.code(), code::CLEAR | code::SET_TARGET) || frame.value() == [FILLER; 5])
+}
+
 /// Whether `frame` has a request's filler where a reply has its status or its digits.
 #[inline]
 pub(crate) fn has_filler(settings: Settings, frame: Frame) -> bool {

@@ -3,10 +3,10 @@
 use bextra_fluxo::common::Defect;
 use bextra_fluxo::prelude::Source::{Host, Instrument, Unknown};
 use bextra_fluxo::prelude::*;
-use bextra_fluxo::{Count, Message, Request, Settings};
+use bextra_fluxo::{Count, Decoder, Message, Request, Settings};
 use proptest::prelude::*;
 
-use crate::bench::{ONE, encoded, events, framed, hex, readings_in, seeded};
+use crate::bench::{ONE, encoded, events, framed, hex, kg, readings_in, seeded};
 use crate::frames::{any_message, exchanges};
 
 const ASK_CYCLES: [u8; 8] = *b"\x60P\0\0\0\0\0\0";
@@ -14,6 +14,8 @@ const ASK_GROSS: [u8; 8] = *b"\x63P\0\0\0\0\0\0";
 const ASK_TOTAL: [u8; 8] = *b"\x67P\0\0\0\0\0\0";
 const DIGITS: [u8; 8] = *b"00000128";
 const GROSS: [u8; 8] = *b"cP 39598";
+const TARE: [u8; 8] = *b"dP 00025";
+const OLD_DATA_TARE: [u8; 8] = *b"dP 39598";
 const ITS_READING: &str = "gross 3959.8 kg good";
 
 fn heard(frames: &[(Source, [u8; 8])]) -> Vec<Event<Message>> {
@@ -79,6 +81,70 @@ fn a_sniffer_that_joins_at_a_reply_does_not_swap_the_roles() {
 }
 
 #[test]
+fn a_lone_unmarked_reply_gives_its_reading() {
+    assert_eq!(readings_in(&sniffed(&[GROSS])), [ITS_READING]);
+    let line = [&[0xFF][..], &framed(GROSS), &[0x00]].concat();
+    let found = events([(Unknown, &line[..])]);
+    assert!(matches!(found[..], [Event::Idle(_), Event::Message(..), Event::Idle(_)]));
+    assert_eq!(readings_in(&found), [ITS_READING]);
+}
+
+#[test]
+fn a_run_of_unmarked_replies_gives_each_reading() {
+    let found = sniffed(&[GROSS, *b"fP 39598", DIGITS, DIGITS, TARE, *b"dQ-00010", GROSS]);
+    let between = ["net 3959.8 kg good", "tare 2.5 kg good", "tare -1.0 kg good"];
+    assert_eq!(readings_in(&found), [&[ITS_READING][..], &between, &[ITS_READING]].concat());
+}
+
+#[test]
+fn a_reply_before_a_blank_request_gives_its_reading() {
+    assert_eq!(readings_in(&sniffed(&[GROSS, ASK_GROSS, GROSS])), [ITS_READING; 2]);
+    assert_eq!(readings_in(&sniffed(&[OLD_DATA_TARE, *b"`P 39598"])), [""; 0]);
+}
+
+#[test]
+fn old_data_is_no_reading_when_its_reply_follows_in_any_state() {
+    let (request, reply) = (framed(OLD_DATA_TARE), framed(TARE));
+    for rest in [&reply[..], &[&[0x00][..], &reply].concat(), &reply[..6], &reply[1..], &request] {
+        assert_eq!(readings_in(&events([(Unknown, &request[..]), (Unknown, rest)])), [""; 0]);
+    }
+    let retried = [&request[..], &reply[1..], &request].concat();
+    assert_eq!(readings_in(&events([(Unknown, &retried[..])])), [""; 0]);
+    let marked = heard(&[(Unknown, OLD_DATA_TARE), (Instrument, TARE)]);
+    assert_eq!(readings_in(&marked), ["tare 2.5 kg good"]);
+}
+
+#[test]
+fn once_a_host_is_heard_its_unanswered_requests_are_no_readings() {
+    // The first request is blank only because the buffer is new.
+    let found = sniffed(&[ASK_GROSS, GROSS, OLD_DATA_TARE, *b"fP 39598"]);
+    assert_eq!(readings_in(&found), [ITS_READING]);
+    let found = sniffed(&[OLD_DATA_TARE, TARE, *b"cQ 00025", *b"cR 00025"]);
+    assert_eq!(readings_in(&found), [""; 0]);
+
+    let mut decoder = Decoder::new(kg());
+    let mut found = Vec::new();
+    for body in [*b"`P 39598", OLD_DATA_TARE] {
+        found.extend(decoder.feed(Unknown, &framed(body)));
+        found.extend(decoder.finish());
+    }
+    assert_eq!((found.len(), readings_in(&found)), (2, vec![]));
+}
+
+#[test]
+fn a_lone_frame_padded_with_the_digit_zero_stays_ambiguous() {
+    for body in [*b"aP000000", *b"iP000000", *b"kP000000"] {
+        assert!(matches!(sniffed(&[body])[..], [Event::Message(Message::Ambiguous { .. }, _)]));
+    }
+}
+
+#[test]
+fn an_unanswered_request_with_old_data_passes_for_a_reply_before_any_sign_of_its_host() {
+    let found = sniffed(&[GROSS, OLD_DATA_TARE]);
+    assert_eq!(readings_in(&found), [ITS_READING, "tare 3959.8 kg good"]);
+}
+
+#[test]
 fn free_bytes_may_be_anything() {
     for (source, body) in [(Host, GROSS), (Unknown, *b"cP000000"), (Unknown, *b"cP\xFF\x02junk")] {
         let found = heard(&[(source, body), (Instrument, *b"cP 00010")]);
@@ -141,6 +207,7 @@ proptest! {
         for source in [Host, Instrument, Unknown] {
             let whole = events([(source, &line[..])]);
             prop_assert_eq!(whole.iter().map(|it| it.extent().len).sum::<u64>(), line.len() as u64);
+            prop_assert!(whole.is_sorted_by_key(|it| it.extent().offset));
             prop_assert_eq!(events(line.chunks(size).map(|chunk| (source, chunk))), whole);
         }
     }

@@ -51,11 +51,14 @@ fn read_gives_the_whole_record_and_its_trace_decodes_to_the_same() {
 }
 
 #[test]
-fn a_reply_gives_a_reading_only_when_it_is_known_to_be_one() {
+fn a_lone_reply_gives_its_reading_and_a_frame_in_doubt_says_what_to_do() {
     let frame = "02 63 50 20 33 39 35 39 38 01 E7";
     let decode = |mark| run_with(&format!("decode bextra {KG} --json"), format!("{mark} {frame}"));
     assert_eq!(decode("<").exits(0).readings(), ["gross 3959.8 kg good"]);
-    assert_eq!(decode("").exits(0).says("ambiguous").readings(), [""; 0]);
+    assert_eq!(decode("").exits(0).readings(), ["gross 3959.8 kg good"]);
+    assert_eq!(decode(">").exits(0).readings(), [""; 0]);
+    assert_eq!(decode(frame).exits(0).says("ambiguous").readings(), [""; 0]);
+    run(&format!("decode bextra {frame} {frame}")).exits(0).says("mark replies with <");
     run("decode bextra 02 60 50 00 00 00 00 00 00 00 B3").exits(1).says("checksum at byte 9");
 }
 

@@ -60,7 +60,17 @@ impl Device for Bextra {
     type Command = Command;
 
     fn listener(&self) -> Result<Box<dyn Listen>> {
-        Ok(listen::stream(Decoder::new(self.settings())))
+        Ok(listen::stream_with_notes(Decoder::new(self.settings()), |message| match message {
+            Message::Ambiguous { .. } => Some(
+                "an ambiguous frame may be a request with old data in its free bytes, so it gives \
+                 no reading; mark replies with < and requests with >",
+            ),
+            Message::Anonymous(_) => Some(
+                "eight bare digits are the count of cycles or the total, and only their own \
+                 request tells which",
+            ),
+            _ => None,
+        }))
     }
 
     fn encode(&self, address: u8, command: Command, output: &mut Output) -> Result {

@@ -1,61 +1,14 @@
-//! Following a conversation.
+//! Pairing each reply with the request before it.
 
-use gaugewire_common::kit::{Grammar, Parse, StreamDecoder, Window};
-use gaugewire_common::{Decode, DecodeError, Event, Source};
+use gaugewire_common::kit::{Grammar, Parse, Window};
+use gaugewire_common::{DecodeError, Source};
 
 use crate::frame::{self, Frame, LEN};
 use crate::request::has_filler;
 use crate::{Address, Message, Request, Response, Settings};
 
-/// Turns a byte stream into [`Message`]s, and pairs replies with their requests.
-///
-/// - The reply to 60h or 67h is [`Message::Anonymous`] unless its request was the last one, and no
-///   other such request is still unanswered.
-/// - From [`Source::Unknown`], a frame is a reply only straight after its request. One that could
-///   be either is [`Message::Ambiguous`].
-/// - A request that comes back among the scale's bytes, from a two-wire adapter or round the ring,
-///   is an [`Event::Echo`].
 #[derive(Debug, Clone)]
-pub struct Decoder(StreamDecoder<Conversation, LEN>);
-
-impl Decoder {
-    /// A decoder that has heard nothing.
-    pub fn new(settings: Settings) -> Self {
-        let owed = Owed::default();
-        Self(StreamDecoder::new(Conversation { settings, pending: None, previous: None, owed }))
-    }
-}
-
-// The grammar needs a request's free bytes, which its message does not keep; they are dropped here.
-impl Decode for Decoder {
-    type Message = Message;
-
-    #[inline]
-    fn decode(&mut self, source: Source, input: &mut &[u8]) -> Option<Event<Message>> {
-        self.0.decode(source, input).map(without_frame)
-    }
-
-    fn decode_end(&mut self) -> Option<Event<Message>> {
-        self.0.decode_end().map(without_frame)
-    }
-
-    fn skipped(&self) -> u64 {
-        self.0.skipped()
-    }
-}
-
-#[inline]
-fn without_frame(event: Event<(Message, Frame)>) -> Event<Message> {
-    match event {
-        Event::Message((message, _), extent) => Event::Message(message, extent),
-        Event::Damage(damage) => Event::Damage(damage),
-        Event::Idle(extent) => Event::Idle(extent),
-        Event::Echo(extent) => Event::Echo(extent),
-    }
-}
-
-#[derive(Debug, Clone)]
-struct Conversation {
+pub(super) struct Conversation {
     settings: Settings,
     pending: Option<Pending>,
     /// The frame just before, unless something may have been missed since.
@@ -80,6 +33,10 @@ struct Owed {
 }
 
 impl Conversation {
+    pub(super) fn new(settings: Settings) -> Self {
+        Self { settings, pending: None, previous: None, owed: Owed::default() }
+    }
+
     #[inline]
     fn read(&self, source: Source, frame: Frame) -> Result<Message, DecodeError> {
         if let Some(Pending { address, request, frame: asked }) = self.pending
@@ -148,8 +105,7 @@ impl Grammar for Conversation {
             Message::Ambiguous { address, .. } => {
                 // Only the first frame of its kind can be taken to open an exchange. In a run of
                 // one kind, a wrong guess would turn every later request into a weight.
-                let head = |frame: Frame| (frame.code(), frame.address());
-                let opens = previous.is_some_and(|previous| head(previous) != head(frame));
+                let opens = previous.is_some_and(|previous| previous.head() != frame.head());
                 let request = Request::read(self.settings, frame).ok().filter(|_| opens);
                 self.pending = request.map(|request| Pending { address, request, frame });
             }

@@ -1,0 +1,57 @@
+//! Following a conversation.
+
+mod conversation;
+mod lookahead;
+
+use gaugewire_common::kit::StreamDecoder;
+use gaugewire_common::{Decode, Event, Source};
+
+use conversation::Conversation;
+use lookahead::Lookahead;
+
+use crate::frame::LEN;
+use crate::{Message, Settings};
+
+/// Turns a byte stream into [`Message`]s, and pairs replies with their requests.
+///
+/// - The reply to 60h or 67h is [`Message::Anonymous`] unless its request was the last one, and no
+///   other such request is still unanswered.
+/// - From [`Source::Unknown`], a frame that could be a request or a reply is a reply straight after
+///   its request. Until a host has been heard, it is also a reply if nothing answers it, so its
+///   event waits for the next frame or for [`finish`](Decode::finish). Otherwise it is
+///   [`Message::Ambiguous`].
+/// - A request that comes back among the scale's bytes, from a two-wire adapter or round the ring,
+///   is an [`Event::Echo`].
+///
+/// An unanswered request whose free bytes look like a reply is misread if it comes before any other
+/// sign of its host. Give the [`Source`] wherever it is known.
+#[derive(Debug, Clone)]
+pub struct Decoder {
+    frames: StreamDecoder<Conversation, LEN>,
+    lookahead: Lookahead,
+}
+
+impl Decoder {
+    /// A decoder that has heard nothing.
+    pub fn new(settings: Settings) -> Self {
+        let frames = StreamDecoder::new(Conversation::new(settings));
+        Self { frames, lookahead: Lookahead::new(settings) }
+    }
+}
+
+impl Decode for Decoder {
+    type Message = Message;
+
+    #[inline]
+    fn decode(&mut self, source: Source, input: &mut &[u8]) -> Option<Event<Message>> {
+        self.lookahead.next(|| self.frames.decode(source, input))
+    }
+
+    fn decode_end(&mut self) -> Option<Event<Message>> {
+        self.lookahead.next(|| self.frames.decode_end()).or_else(|| self.lookahead.end())
+    }
+
+    fn skipped(&self) -> u64 {
+        self.frames.skipped()
+    }
+}

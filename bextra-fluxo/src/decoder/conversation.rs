@@ -115,6 +115,7 @@ impl Grammar for Conversation {
 
     #[inline]
     fn forget(&mut self) {
-        (self.pending, self.previous, self.owed) = (None, None, Owed::default());
+        // What is owed stays owed: the bytes that were lost need not have been that reply.
+        (self.pending, self.previous) = (None, None);
     }
 }

@@ -57,6 +57,15 @@ fn a_late_count_is_not_taken_for_a_total_or_for_another_scale() {
 }
 
 #[test]
+fn noise_does_not_make_a_late_count_a_total() {
+    let line = [framed(ASK_CYCLES), vec![0x55], framed(ASK_TOTAL), framed(DIGITS)].concat();
+    assert_eq!(readings_in(&events([(Unknown, &line[..])])), [""; 0]);
+    let after = [ASK_GROSS, GROSS, ASK_TOTAL, DIGITS].map(framed).concat();
+    let found = events([(Unknown, &line[..]), (Unknown, &after)]);
+    assert_eq!(readings_in(&found), [ITS_READING, "total 12.8 kg good"]);
+}
+
+#[test]
 fn a_damaged_request_leaves_its_reply_anonymous() {
     let mut line = [ASK_CYCLES, ASK_TOTAL, DIGITS].map(framed).concat();
     line[15] ^= 1;

@@ -1,61 +1,54 @@
-//! Telling a reply that stands alone from a request with old data in its free bytes.
+//! Telling replies that stand alone from requests with old data in their free bytes.
 //!
-//! The two can be the same in every byte, but a request is followed by a frame of its code and
-//! address. And where a host can be heard at all, a reply has its request before it, so a frame
-//! that has none is not taken for a reply.
+//! The two can be the same in every byte, but a host soon gives itself away: a request is followed
+//! by a frame of its code and address. And where a host can be heard at all, a reply has its
+//! request before it, so a frame that has none is not taken for a reply.
 
-use gaugewire_common::{Event, Extent};
+use gaugewire_common::Event;
 
 use crate::frame::Frame;
 use crate::request::is_blank;
-use crate::{Address, Message, Response, Settings};
+use crate::{Message, Settings};
+
+/// How many events can be held back.
+const DEPTH: usize = 8;
 
 /// An event that still has its frame, since a message does not keep a request's free bytes.
 type Framed = Event<(Message, Frame)>;
 
-/// Holds back a frame that could be either, until what follows it is known.
+/// Holds back a frame that could be either, and all after it, while a host may yet show itself.
 #[derive(Debug, Clone)]
 pub(super) struct Lookahead {
     settings: Settings,
     /// It outlasts damage and gaps, as the host does.
     host_heard: bool,
-    last_head: Option<[u8; 2]>,
-    held: Option<Held>,
-    /// The idle bytes after the held frame.
-    idle: Option<Extent>,
-    /// The event that settled the held frame, and goes out after it.
-    following: Option<Framed>,
+    last: Option<Frame>,
+    /// Whether the six bytes after the address have ever changed.
+    varied: bool,
+    /// Oldest first, with the empty places last.
+    held: [Option<Held>; DEPTH],
 }
 
 #[derive(Debug, Clone, Copy)]
 struct Held {
-    address: Address,
-    if_reply: Response,
-    extent: Extent,
+    event: Event<Message>,
+    /// Whether it is an ambiguous frame that nothing so far speaks against as a reply.
+    is_open: bool,
 }
 
 impl Held {
-    fn settle(self, is_reply: bool) -> Event<Message> {
-        let Self { address, if_reply, extent } = self;
-        let message = if is_reply {
-            Message::Response { address, response: if_reply }
-        } else {
-            Message::Ambiguous { address, if_reply }
-        };
-        Event::Message(message, extent)
+    fn take_as_reply(&mut self) {
+        if core::mem::take(&mut self.is_open)
+            && let Event::Message(Message::Ambiguous { address, if_reply }, extent) = self.event
+        {
+            self.event = Event::Message(Message::Response { address, response: if_reply }, extent);
+        }
     }
 }
 
 impl Lookahead {
     pub(super) const fn new(settings: Settings) -> Self {
-        Self {
-            settings,
-            host_heard: false,
-            last_head: None,
-            held: None,
-            idle: None,
-            following: None,
-        }
+        Self { settings, host_heard: false, last: None, varied: false, held: [None; DEPTH] }
     }
 
     /// The next event, in the order of `pull`; `None` once that has no more.
@@ -65,69 +58,85 @@ impl Lookahead {
         mut pull: impl FnMut() -> Option<Framed>,
     ) -> Option<Event<Message>> {
         loop {
-            if self.held.is_none()
-                && let Some(extent) = self.idle.take()
-            {
-                return Some(Event::Idle(extent));
+            match &self.held {
+                [Some(Held { is_open: false, .. }), ..] => return self.release(),
+                [.., Some(_)] => {
+                    // A host that gets no replies has nothing new to leave in its requests.
+                    if !self.varied {
+                        self.hear_host(false);
+                    }
+                    return self.release();
+                }
+                _ => {}
             }
-            let event = self.following.take().or_else(&mut pull)?;
-            let ready = match (self.held, event) {
-                (None, _) => self.admit(event),
-                (Some(_), Event::Idle(extent)) if self.idle.is_none() => {
-                    self.idle = Some(extent);
-                    None
-                }
-                (Some(held), _) => {
-                    (self.held, self.following) = (None, Some(event));
-                    Some(held.settle(self.leaves_a_reply(event)))
-                }
-            };
-            if ready.is_some() {
-                return ready;
+            let next = self.judge(pull()?);
+            if !next.is_open && matches!(self.held, [None, ..]) {
+                return Some(next.event);
+            }
+            if let Some(place) = self.held.iter_mut().find(|place| place.is_none()) {
+                *place = Some(next);
             }
         }
     }
 
-    /// The held frame, which nothing has answered.
-    pub(super) fn end(&mut self) -> Option<Event<Message>> {
-        self.held.take().map(|held| held.settle(true))
+    /// The oldest event that is held, with no more waiting for a host.
+    pub(super) fn release(&mut self) -> Option<Event<Message>> {
+        let places = self.held.iter_mut().rev();
+        let mut oldest = places.fold(None, |later, place| core::mem::replace(place, later))?;
+        oldest.take_as_reply();
+        Some(oldest.event)
     }
 
-    /// Passes `event` on, or holds it.
+    /// Applies what `event` says of those before it.
     #[inline]
-    fn admit(&mut self, event: Framed) -> Option<Event<Message>> {
-        let (message, frame, extent) = match event {
-            Event::Message((message, frame), extent) => (message, frame, extent),
-            Event::Damage(damage) => return Some(Event::Damage(damage)),
-            Event::Idle(extent) => return Some(Event::Idle(extent)),
-            Event::Echo(extent) => return Some(Event::Echo(extent)),
+    fn judge(&mut self, event: Framed) -> Held {
+        let (event, is_open) = match event {
+            Event::Message((message, frame), extent) => {
+                (Event::Message(message, extent), !self.host_heard && self.opens(message, frame))
+            }
+            Event::Damage(damage) => {
+                // It may be what is left of the reply to the frame before.
+                let mut before = self.held.iter_mut().rev().flatten();
+                if let Some(held) = before.find(|held| !matches!(held.event, Event::Idle(_))) {
+                    held.is_open = false;
+                }
+                (Event::Damage(damage), false)
+            }
+            Event::Idle(extent) => (Event::Idle(extent), false),
+            Event::Echo(extent) => {
+                self.hear_host(false);
+                (Event::Echo(extent), false)
+            }
         };
-        // Two frames of one code and address are an exchange, or a request sent again.
-        let repeats = self.last_head.replace(frame.head()) == Some(frame.head());
-        self.host_heard |=
-            matches!(message, Message::Request { .. }) || (repeats && frame.is_listed());
-        if let Message::Ambiguous { address, if_reply } = message
-            && !self.host_heard
-            && !is_padded_with_zeros(frame)
-        {
-            self.held = Some(Held { address, if_reply, extent });
-            return None;
-        }
-        Some(Event::Message(message, extent))
+        Held { event, is_open }
     }
 
-    /// Whether the held frame is a reply, given the event after it.
-    fn leaves_a_reply(&self, following: Framed) -> bool {
-        match following {
-            Event::Message((Message::Request { .. }, frame), _) => is_blank(self.settings, frame),
-            Event::Message((_, frame), _) => self.last_head != Some(frame.head()),
-            // Damage may be what is left of its reply.
-            Event::Damage(_) | Event::Idle(_) | Event::Echo(_) => false,
+    /// Looks for a sign of a host in `frame`, and says whether it may yet be taken for a reply.
+    fn opens(&mut self, message: Message, frame: Frame) -> bool {
+        let last = self.last.replace(frame);
+        self.varied |= last.is_some_and(|last| data(last) != data(frame));
+        if matches!(message, Message::Request { .. }) {
+            self.hear_host(is_blank(self.settings, frame));
+        } else if frame.is_listed() && last.is_some_and(|last| last.head() == frame.head()) {
+            // An exchange, or a request sent again.
+            self.hear_host(false);
+        }
+        !self.host_heard && matches!(message, Message::Ambiguous { .. }) && data(frame) != ZEROS
+    }
+
+    /// Settles all that is held: a host that sends blank free bytes has sent none of it.
+    fn hear_host(&mut self, sends_blanks: bool) {
+        self.host_heard = true;
+        for held in self.held.iter_mut().flatten() {
+            held.is_open &= sends_blanks;
+            held.take_as_reply();
         }
     }
 }
 
 /// A host that pads with the digit 0 would seem to be told midnight, a target of zero, or "done".
-fn is_padded_with_zeros(frame: Frame) -> bool {
-    frame.status() == b'0' && frame.value() == [b'0'; 5]
+const ZEROS: [u8; 6] = [b'0'; 6];
+
+const fn data(Frame([_, _, data @ ..]): Frame) -> [u8; 6] {
+    data
 }

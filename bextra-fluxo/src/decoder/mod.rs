@@ -17,14 +17,14 @@ use crate::{Message, Settings};
 /// - The reply to 60h or 67h is [`Message::Anonymous`] unless its request was the last one, and no
 ///   other such request is still unanswered.
 /// - From [`Source::Unknown`], a frame that could be a request or a reply is a reply straight after
-///   its request. Until a host has been heard, it is also a reply if nothing answers it, so its
-///   event waits for the next frame or for [`finish`](Decode::finish). Otherwise it is
+///   its request. Until a host has been heard, it is also a reply if none shows itself in the next
+///   seven events, so it waits for them or for [`finish`](Decode::finish). Otherwise it is
 ///   [`Message::Ambiguous`].
 /// - A request that comes back among the scale's bytes, from a two-wire adapter or round the ring,
 ///   is an [`Event::Echo`].
 ///
-/// An unanswered request whose free bytes look like a reply is misread if it comes before any other
-/// sign of its host. Give the [`Source`] wherever it is known.
+/// An unanswered request whose free bytes look like a reply is misread if its host gives no other
+/// sign by then. Give the [`Source`] wherever it is known.
 #[derive(Debug, Clone)]
 pub struct Decoder {
     frames: StreamDecoder<Conversation, LEN>,
@@ -48,7 +48,7 @@ impl Decode for Decoder {
     }
 
     fn decode_end(&mut self) -> Option<Event<Message>> {
-        self.lookahead.next(|| self.frames.decode_end()).or_else(|| self.lookahead.end())
+        self.lookahead.next(|| self.frames.decode_end()).or_else(|| self.lookahead.release())
     }
 
     fn skipped(&self) -> u64 {

@@ -141,6 +141,22 @@ fn once_a_host_is_heard_its_unanswered_requests_are_no_readings() {
 }
 
 #[test]
+fn unanswered_requests_at_the_start_are_no_readings_once_their_host_shows() {
+    let found = sniffed(&[*b"cQ 39598", *b"cR 39598", OLD_DATA_TARE, TARE]);
+    assert_eq!(readings_in(&found), ["tare 2.5 kg good"]);
+}
+
+#[test]
+fn a_long_run_is_replies_unless_its_data_never_changes() {
+    let scan: Vec<_> =
+        (0x50..0x70).map(|to| [0x63, to, b' ', b'3', b'9', b'5', b'9', b'8']).collect();
+    let found = sniffed(&scan);
+    assert_eq!((found.len(), readings_in(&found)), (32, vec![]));
+    let replies = sniffed(&[GROSS, TARE].repeat(16));
+    assert_eq!(readings_in(&replies), [ITS_READING, "tare 2.5 kg good"].repeat(16));
+}
+
+#[test]
 fn a_lone_frame_padded_with_the_digit_zero_stays_ambiguous() {
     for body in [*b"aP000000", *b"iP000000", *b"kP000000"] {
         assert!(matches!(sniffed(&[body])[..], [Event::Message(Message::Ambiguous { .. }, _)]));
@@ -148,7 +164,7 @@ fn a_lone_frame_padded_with_the_digit_zero_stays_ambiguous() {
 }
 
 #[test]
-fn an_unanswered_request_with_old_data_passes_for_a_reply_before_any_sign_of_its_host() {
+fn an_unanswered_request_with_old_data_passes_for_a_reply_with_no_other_sign_of_its_host() {
     let found = sniffed(&[GROSS, OLD_DATA_TARE]);
     assert_eq!(readings_in(&found), [ITS_READING, "tare 3959.8 kg good"]);
 }

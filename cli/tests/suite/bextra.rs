@@ -58,7 +58,8 @@ fn a_lone_reply_gives_its_reading_and_a_frame_in_doubt_says_what_to_do() {
     assert_eq!(decode("").exits(0).readings(), ["gross 3959.8 kg good"]);
     assert_eq!(decode(">").exits(0).readings(), [""; 0]);
     assert_eq!(decode(frame).exits(0).says("ambiguous").readings(), [""; 0]);
-    run(&format!("decode bextra {frame} {frame}")).exits(0).says("mark replies with <");
+    let twice = run(&format!("decode bextra {frame} {frame}")).exits(0);
+    assert_eq!(twice.stderr.matches("mark replies with <").count(), 1);
     run("decode bextra 02 60 50 00 00 00 00 00 00 00 B3").exits(1).says("checksum at byte 9");
 }
 

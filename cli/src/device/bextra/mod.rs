@@ -20,6 +20,11 @@ use crate::output::{Output, Record};
 use crate::port::{LineSettings, Parity};
 use crate::session::Session;
 
+const AMBIGUOUS: &str = "an ambiguous frame may be a request with old data in its free bytes, so it \
+                         gives no reading; mark replies with < and requests with >";
+const ANONYMOUS: &str =
+    "eight bare digits are the count of cycles or the total, and only their request tells which";
+
 /// What the scale's frames do not say.
 #[derive(Debug, Clone, clap::Args)]
 pub(super) struct Bextra {
@@ -60,15 +65,10 @@ impl Device for Bextra {
     type Command = Command;
 
     fn listener(&self) -> Result<Box<dyn Listen>> {
-        Ok(listen::stream_with_notes(Decoder::new(self.settings()), |message| match message {
-            Message::Ambiguous { .. } => Some(
-                "an ambiguous frame may be a request with old data in its free bytes, so it gives \
-                 no reading; mark replies with < and requests with >",
-            ),
-            Message::Anonymous(_) => Some(
-                "eight bare digits are the count of cycles or the total, and only their own \
-                 request tells which",
-            ),
+        let (mut ambiguous, mut anonymous) = (Some(AMBIGUOUS), Some(ANONYMOUS));
+        Ok(listen::stream_with_notes(Decoder::new(self.settings()), move |message| match message {
+            Message::Ambiguous { .. } => ambiguous.take(),
+            Message::Anonymous(_) => anonymous.take(),
             _ => None,
         }))
     }

@@ -41,6 +41,7 @@ mod explain;
 mod frame;
 #[cfg(feature = "arbitrary")]
 mod generate;
+mod input;
 mod measurements;
 mod message;
 mod parameters;

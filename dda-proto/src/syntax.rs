@@ -4,10 +4,9 @@
 
 use gaugewire_common::DecodeError;
 use gaugewire_common::kit::Writer;
-use nom::bytes::streaming::take_while;
-use nom::error::{ErrorKind, ParseError};
-use nom::number::streaming::u8 as any_byte;
 use nom::{Err, IResult};
+
+use crate::input::{any_byte, take_while};
 
 pub(crate) const SLEEP: u8 = 0x00;
 pub(crate) const SOH: u8 = 0x01;
@@ -28,16 +27,6 @@ pub(crate) type Parsed<'a, T> = IResult<&'a [u8], T, Expected>;
 pub(crate) struct Expected {
     left: usize,
     what: &'static str,
-}
-
-impl ParseError<&[u8]> for Expected {
-    fn from_error_kind(input: &[u8], _: ErrorKind) -> Self {
-        Self { left: input.len(), what: "another character" }
-    }
-
-    fn append(_: &[u8], _: ErrorKind, other: Self) -> Self {
-        other
-    }
 }
 
 #[inline]
@@ -88,7 +77,7 @@ pub(crate) fn colon(input: &[u8]) -> Parsed<'_, ()> {
 
 #[inline]
 pub(crate) fn spaces(input: &[u8]) -> Parsed<'_, &[u8]> {
-    take_while(|byte| byte == b' ')(input)
+    take_while(|byte| byte == b' ', input)
 }
 
 #[inline]
@@ -107,8 +96,8 @@ fn shifted(value: i32, digit: u8) -> i32 {
 }
 
 /// Exactly `count` digits, which go on from those of `value`.
-#[expect(clippy::inline_always, reason = "called, it returns through memory for every field")]
-#[inline(always)]
+// A call would return through memory for every field, but on bare metal flash counts for more.
+#[cfg_attr(not(target_os = "none"), inline(always))]
 pub(crate) fn digits(count: u8, mut value: i32, mut input: &[u8]) -> Parsed<'_, i32> {
     for _ in 0..count {
         let (rest, digit) = digit(input)?;
@@ -120,8 +109,8 @@ pub(crate) fn digits(count: u8, mut value: i32, mut input: &[u8]) -> Parsed<'_, 
 /// The digits of a number such as `-12.50`. Spaces may stand between its sign and its digits.
 ///
 /// The count of decimals must be exact: it is all that a record says of the command behind it.
-#[expect(clippy::inline_always, reason = "called, it returns through memory for every field")]
-#[inline(always)]
+// A call would return through memory for every field, but on bare metal flash counts for more.
+#[cfg_attr(not(target_os = "none"), inline(always))]
 pub(crate) fn number(decimals: u8, input: &[u8]) -> Parsed<'_, i32> {
     let (input, negative) = optional(b'-', input)?;
     let (mut input, mut value) = digits(1, 0, if negative { spaces(input)?.0 } else { input })?;
@@ -138,7 +127,7 @@ pub(crate) fn number(decimals: u8, input: &[u8]) -> Parsed<'_, i32> {
 
 /// Printable characters, up to the first that `stop` names.
 pub(crate) fn text(stop: Option<u8>, input: &[u8]) -> Parsed<'_, &[u8]> {
-    take_while(|byte| matches!(byte, b' '..=b'~') && Some(byte) != stop)(input)
+    take_while(|byte| matches!(byte, b' '..=b'~') && Some(byte) != stop, input)
 }
 
 pub(crate) fn put_digit(out: &mut Writer<'_>, digit: u8) {

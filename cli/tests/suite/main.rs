@@ -5,5 +5,6 @@ mod alfa2712;
 mod bextra;
 mod dda;
 mod harness;
+mod rsg45;
 mod usage;
 mod uwt600;

@@ -96,8 +96,11 @@ fn shifted(value: i32, digit: u8) -> i32 {
 }
 
 /// Exactly `count` digits, which go on from those of `value`.
-// A call would return through memory for every field, but on bare metal flash counts for more.
-#[cfg_attr(not(target_os = "none"), inline(always))]
+#[cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every field; firmware prefers size"),
+    inline(always)
+)]
 pub(crate) fn digits(count: u8, mut value: i32, mut input: &[u8]) -> Parsed<'_, i32> {
     for _ in 0..count {
         let (rest, digit) = digit(input)?;
@@ -109,8 +112,11 @@ pub(crate) fn digits(count: u8, mut value: i32, mut input: &[u8]) -> Parsed<'_, 
 /// The digits of a number such as `-12.50`. Spaces may stand between its sign and its digits.
 ///
 /// The count of decimals must be exact: it is all that a record says of the command behind it.
-// A call would return through memory for every field, but on bare metal flash counts for more.
-#[cfg_attr(not(target_os = "none"), inline(always))]
+#[cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every field; firmware prefers size"),
+    inline(always)
+)]
 pub(crate) fn number(decimals: u8, input: &[u8]) -> Parsed<'_, i32> {
     let (input, negative) = optional(b'-', input)?;
     let (mut input, mut value) = digits(1, 0, if negative { spaces(input)?.0 } else { input })?;

@@ -15,7 +15,7 @@ pub(crate) struct Selection {
 
 impl Selection {
     #[inline]
-    pub(crate) fn resolve(&self, unit: UnitId, image: &mut InputImage) {
+    pub(crate) fn resolve(self, unit: UnitId, image: &mut InputImage) {
         if let Some((selected_on, query)) = self.selected
             && selected_on == unit
         {

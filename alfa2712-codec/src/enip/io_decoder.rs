@@ -4,7 +4,7 @@ use gaugewire_common::{DecodeError, Source};
 
 use super::images::Images;
 use super::io_packet::HEADER_LEN;
-use super::{Assemblies, Body, Content, IoPacket, Message, Opened, Target};
+use super::{Assemblies, Body, ConnectionId, Content, IoPacket, Message, Opened, Target};
 use crate::Settings;
 
 /// How many of a device's connections are remembered. The oldest makes room.
@@ -50,6 +50,16 @@ impl IoDecoder {
         }
     }
 
+    /// Whether the Forward Open of this direction of a connection has been heard.
+    pub fn knows(&self, source: Source, id: ConnectionId) -> bool {
+        self.connection(source, id).is_some()
+    }
+
+    fn connection(&self, source: Source, id: ConnectionId) -> Option<(Opened, Option<Assemblies>)> {
+        let mut known = self.connections.iter().flatten().copied();
+        known.find(|(ids, _)| id == if source == Source::Host { ids.output } else { ids.input })
+    }
+
     /// Reads one UDP payload. With [`Source::Unknown`], it is taken for the device's.
     ///
     /// # Errors
@@ -58,11 +68,8 @@ impl IoDecoder {
     pub fn decode(&mut self, source: Source, bytes: &[u8]) -> Result<Message, DecodeError> {
         let IoPacket { id, sequence, data, .. } = IoPacket::decode(bytes)?;
         let from_host = source == Source::Host;
-        let mut known = self.connections.iter().flatten();
-        let known = known.find(|(ids, _)| id == if from_host { ids.output } else { ids.input });
-        let assemblies = known
-            .and_then(|(_, assemblies)| *assemblies)
-            .or(self.assumed.filter(|_| known.is_none()));
+        let assemblies =
+            self.connection(source, id).map_or(self.assumed, |(_, assemblies)| assemblies);
         let assembly = assemblies.map(|both| if from_host { both.output } else { both.input });
         let (run, content) = match data.split_first_chunk::<RUN_IDLE_LEN>() {
             _ if !from_host && assembly == Some(Target::INPUT.instance) => {

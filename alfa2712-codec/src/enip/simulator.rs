@@ -183,7 +183,9 @@ fn opened(open: ForwardOpen, request: &[u8]) -> Result<ImageBytes, Status> {
 fn joined(parts: &[&[u8]]) -> Result<ImageBytes, Status> {
     let bytes = ImageBytes::encoded(|out| {
         let mut out = Writer::new(out);
-        parts.iter().for_each(|part| out.bytes(part));
+        for part in parts {
+            out.bytes(part);
+        }
         out.finish()
     });
     bytes.map_err(|_| Status::of(GeneralStatus::ReplyTooLarge))

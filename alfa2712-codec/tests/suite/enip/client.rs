@@ -1,0 +1,164 @@
+//! The client, against literal replies and against the simulator.
+
+use std::time::Duration;
+
+use alfa2712_codec::common::sim::{Fault, Faulty, run};
+use alfa2712_codec::enip::{Client, FrameStatus, Simulator};
+use alfa2712_codec::prelude::*;
+use alfa2712_codec::shared_memory::{Layout, Lists, Port, Window, Windows};
+use alfa2712_codec::{Action, ByteOrder, Channel, Command, Query, Refusal, Reply, Settings};
+
+use super::{GET, LITTLE_ENDIAN, REGISTER, SET, WEIGHTS, hex, unconnected};
+
+const NOW: Instant = Instant::ZERO;
+const REGISTERED: &str = "6500 0400 11223344 00000000 0100000000000000 00000000 0100 0000";
+
+/// A client that has its session and has sent its first read, with context 2.
+fn reading(command: Command) -> Client {
+    let mut client = Client::new(LITTLE_ENDIAN).with_options(Client::OPTIONS.with_retries(0));
+    client.submit(command).unwrap();
+    assert_eq!(client.poll_transmit(NOW).unwrap(), hex(REGISTER));
+    client.handle_input(NOW, &hex(REGISTERED));
+    assert_eq!(client.poll_transmit(NOW).unwrap(), unconnected(2, GET));
+    client
+}
+
+fn failure(mut client: Client, reply: &[u8]) -> String {
+    client.handle_input(NOW, reply);
+    client.poll_event().unwrap().unwrap_err().to_string()
+}
+
+fn net(reply: &Reply) -> String {
+    reply.readings().next().unwrap().to_string()
+}
+
+#[test]
+fn a_late_reply_is_dropped_and_the_right_one_may_come_byte_by_byte() {
+    let mut client = reading(Command::ReadImage);
+    let late = unconnected(9, &format!("8E 00 00 00 {}", "00".repeat(16)));
+    for byte in [late, unconnected(2, &format!("8E 00 00 00 {WEIGHTS}"))].concat() {
+        assert_eq!(client.poll_event(), None);
+        client.handle_input(NOW, &[byte]);
+    }
+    assert_eq!(net(&client.poll_event().unwrap().unwrap()), "channel 1 net 1518.82 kg good");
+    assert_eq!(client.counters().stray, 1);
+}
+
+#[test]
+fn a_reply_with_data_and_a_status_is_a_refusal_with_both_statuses() {
+    for (status, text) in [
+        ("06 00", "refused: CIP status 0x06 (partial_transfer), no extended status"),
+        ("1F 01 3412", "refused: CIP status 0x1F (vendor_specific), extended status 0x1234"),
+    ] {
+        let reply = unconnected(2, &format!("8E 00 {status} {WEIGHTS}"));
+        assert_eq!(failure(reading(Query::NET.into()), &reply), text);
+    }
+}
+
+#[test]
+fn a_reply_that_is_not_the_image_gives_no_value() {
+    let mut other_session = unconnected(2, &format!("8E 00 00 00 {WEIGHTS}"));
+    other_session[4] = 0;
+    for (reply, text) in [
+        (b"Welcome".to_vec(), "expected an EtherNet/IP command"),
+        (unconnected(2, &format!("90 00 00 00 {WEIGHTS}")), "not the response to the service"),
+        (unconnected(2, GET), "not the response to the service"),
+        (unconnected(2, "8E 00 00 00 20000000"), "needs 16 bytes, has 4"),
+        (other_session, "outside the session"),
+    ] {
+        let failure = failure(reading(Query::NET.into()), &reply);
+        assert!(failure.starts_with("damaged reply") && failure.contains(text), "{failure}");
+    }
+}
+
+#[test]
+fn the_probe_is_a_set_attribute_single_with_dword_0_all_ones() {
+    let mut client = reading(Action::tare(Channel::One).into());
+    client.handle_input(NOW, &unconnected(2, &format!("8E 00 00 00 {WEIGHTS}")));
+    let probe = unconnected(3, &format!("{SET} FFFFFFFF {}", "00".repeat(12)));
+    assert_eq!(client.poll_transmit(NOW).unwrap(), probe);
+    let text = "refused: CIP status 0x0C (object_state_conflict), no extended status";
+    assert_eq!(failure(client, &unconnected(3, "90 00 0C 00")), text);
+}
+
+#[test]
+fn a_session_that_is_refused_or_late_fails_only_that_command() {
+    let mut client = Client::new(LITTLE_ENDIAN);
+    client.submit(Command::ReadImage).unwrap();
+    client.poll_transmit(NOW).unwrap();
+    let full = hex("6500 0000 00000000 02000000 0100000000000000 00000000");
+    assert_eq!(failure(client.clone(), &full), "refused: EtherNet/IP status: insufficient_memory");
+    let later = NOW + Duration::from_secs(2);
+    client.handle_timeout(later);
+    assert_eq!(client.poll_event(), Some(Err(Failure::Link(LinkError::NoReply))));
+    client.handle_input(later, &hex(REGISTERED));
+    client.submit(Command::ReadImage).unwrap();
+    assert_eq!(client.poll_transmit(later).unwrap(), unconnected(2, GET));
+}
+
+#[test]
+fn every_byte_order_is_found_from_every_other() {
+    for (&assumed, &actual) in
+        ByteOrder::ALL.iter().flat_map(|a| ByteOrder::ALL.iter().map(move |b| (a, b)))
+    {
+        let mut client = Client::new(Settings::new().with_byte_order(assumed));
+        let (mut scale, mut now) = (Simulator::new(Settings::new().with_byte_order(actual)), NOW);
+        let mut ask = |command| run(&mut client, &mut scale, &mut now, command).unwrap().unwrap();
+        assert_eq!(net(&ask(Query::NET.into())), "channel 1 net 1861.68 kg good");
+        assert_eq!(ask(Action::tare(Channel::One).into()), Reply::Done);
+        assert_eq!(net(&ask(Query::NET.into())), "channel 1 net 0 kg good (tared)");
+        assert_eq!((client.settings().byte_order(), scale.commands_run()), (actual, 1));
+    }
+}
+
+#[test]
+fn a_window_is_never_written_in_an_unproven_byte_order() {
+    let window = Window::new(10, 1).unwrap();
+    let layout = Layout {
+        port: Port::Fieldbus,
+        windows: Windows { read: window, write: window },
+        lists: Lists::default(),
+    };
+    let mut client = Client::new(Settings::new().with_layout(layout));
+    let (mut scale, mut now) = (Simulator::new(LITTLE_ENDIAN.with_layout(layout)), NOW);
+    client.submit(Command::WriteWindow([0x0102_0304][..].try_into().unwrap())).unwrap();
+    let mut stored = Vec::new();
+    let outcome = (0..500).find_map(|_| {
+        now += Duration::from_millis(10);
+        scale.handle_input(now, client.poll_transmit(now).unwrap_or_default());
+        client.handle_input(now, scale.poll_transmit(now).unwrap_or_default());
+        stored.push(scale.instrument_mut().input(now, Port::Fieldbus)[16..].to_vec());
+        client.poll_event()
+    });
+    stored.dedup();
+    assert_eq!((outcome, stored), (Some(Ok(Reply::Done)), vec![vec![0; 4], vec![4, 3, 2, 1]]));
+}
+
+#[test]
+fn after_a_restart_the_next_command_registers_anew() {
+    let (mut client, mut scale, mut now) =
+        (Client::new(LITTLE_ENDIAN), Simulator::new(LITTLE_ENDIAN), NOW);
+    run(&mut client, &mut scale, &mut now, Query::NET.into()).unwrap().unwrap();
+    scale.restart(now);
+    let mut read = || run(&mut client, &mut scale, &mut now, Query::NET.into()).unwrap();
+    assert_eq!(read(), Err(Failure::Refused(Refusal::Encapsulation(FrameStatus::InvalidSession))));
+    assert_eq!(net(&read().unwrap()), "channel 1 net 1861.68 kg good");
+}
+
+#[test]
+fn a_tare_runs_at_most_once_and_is_done_only_if_it_ran() {
+    let (mut done, mut failed) = (0, 0);
+    for seed in 0..200 {
+        let line = Faulty::new(Simulator::new(LITTLE_ENDIAN), seed);
+        let mut line = line.with_chance(Fault::LoseReply, 250).with_chance(Fault::LoseRequest, 100);
+        let mut client = Client::new(Settings::new());
+        let outcome =
+            run(&mut client, &mut line, &mut { NOW }, Action::tare(Channel::One).into()).unwrap();
+        match (outcome, line.simulator().commands_run()) {
+            (Ok(_), 1) => done += 1,
+            (Err(Failure::Unknown(_)), 0 | 1) | (Err(Failure::Link(_)), 0) => failed += 1,
+            wrong => panic!("seed {seed}: {wrong:?}"),
+        }
+    }
+    assert!(done > 20 && failed > 20, "{done} done, {failed} failed");
+}

@@ -57,14 +57,28 @@ pub fn stream(decoder: impl Decode<Message: Message> + 'static) -> Box<dyn Liste
 /// such as that the message rests on an assumption.
 pub fn stream_with_notes<D: Decode<Message: Message> + 'static>(
     decoder: D,
-    note: impl FnMut(&D::Message) -> Option<&'static str> + 'static,
+    mut note: impl FnMut(&D::Message) -> Option<&'static str> + 'static,
 ) -> Box<dyn Listen> {
-    Box::new(Stream { decoder, note, recent: BySource::default() })
+    stream_with(decoder, move |message, extent, frame, report| {
+        if let Some(note) = note(message) {
+            report.note(note);
+        }
+        report.message(message, extent, frame)
+    })
 }
 
-struct Stream<D, N> {
+/// The same, and leaves it to `print` to report each message. It is given the message's frame only
+/// for `--explain`.
+pub fn stream_with<D: Decode + 'static>(
     decoder: D,
-    note: N,
+    print: impl FnMut(&D::Message, Extent, &[u8], &mut Report<'_>) -> Result + 'static,
+) -> Box<dyn Listen> {
+    Box::new(Stream { decoder, print, recent: BySource::default() })
+}
+
+struct Stream<D, P> {
+    decoder: D,
+    print: P,
     recent: BySource<Recent>,
 }
 
@@ -89,15 +103,12 @@ impl Recent {
     }
 }
 
-impl<D: Decode<Message: Message>, N: FnMut(&D::Message) -> Option<&'static str>> Stream<D, N> {
+impl<D: Decode, P: FnMut(&D::Message, Extent, &[u8], &mut Report<'_>) -> Result> Stream<D, P> {
     fn report(&mut self, event: &Event<D::Message>, report: &mut Report<'_>) -> Result {
         match event {
             Event::Message(message, extent) => {
-                if let Some(note) = (self.note)(message) {
-                    report.note(note);
-                }
                 let frame = self.recent.of(extent.source).get(*extent);
-                report.message(message, *extent, frame.unwrap_or_default())
+                (self.print)(message, *extent, frame.unwrap_or_default(), report)
             }
             Event::Damage(damage) => report.damage(damage),
             Event::Idle(extent) => report.idle(*extent),
@@ -106,8 +117,8 @@ impl<D: Decode<Message: Message>, N: FnMut(&D::Message) -> Option<&'static str>>
     }
 }
 
-impl<D: Decode<Message: Message>, N: FnMut(&D::Message) -> Option<&'static str>> Listen
-    for Stream<D, N>
+impl<D: Decode, P: FnMut(&D::Message, Extent, &[u8], &mut Report<'_>) -> Result> Listen
+    for Stream<D, P>
 {
     fn feed(&mut self, source: Source, mut bytes: &[u8], report: &mut Report<'_>) -> Result {
         if report.explains() {

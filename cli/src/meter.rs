@@ -19,6 +19,11 @@ pub trait Meter {
         self.measure(session, address).map(drop)
     }
 
+    /// Whether instruments on the link are told apart by address, and not by the endpoint alone.
+    fn has_addresses(&self) -> bool {
+        true
+    }
+
     /// Whether the instrument sends by itself, so that there are no addresses and no interval.
     fn only_listens(&self) -> bool {
         false

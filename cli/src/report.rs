@@ -46,6 +46,7 @@ pub struct Report<'a> {
     /// The packet at hand, in a capture.
     origin: Option<Origin>,
     changes: Option<Changes>,
+    noted: Vec<&'static str>,
 }
 
 impl<'a> Report<'a> {
@@ -62,6 +63,7 @@ impl<'a> Report<'a> {
             tally: Tally::default(),
             origin: None,
             changes: None,
+            noted: Vec::new(),
         }
     }
 
@@ -183,6 +185,14 @@ impl<'a> Report<'a> {
     pub fn note(&mut self, text: &str) {
         if let Some(output) = self.printer() {
             output.notice("note", text);
+        }
+    }
+
+    /// The same, unless it has been made before.
+    pub fn note_once(&mut self, text: &'static str) {
+        if !self.noted.contains(&text) {
+            self.noted.push(text);
+            self.note(text);
         }
     }
 

@@ -179,7 +179,7 @@ impl Tally {
             ),
             (missed(Traffic::Tcp(MODBUS_PORT)), "for Modbus TCP, try `alfa2712 --link tcp`"),
             (
-                missed(Traffic::Tcp(44818)) || missed(Traffic::Udp(2222)),
+                missed(Traffic::Tcp(alfa2712_codec::enip::TCP_PORT)) || missed(Traffic::Udp(2222)),
                 "for EtherNet/IP, try `alfa2712 --link enip`",
             ),
             (decoded && has(Traffic::NoConnect), CAPTURE_THE_CONNECT),

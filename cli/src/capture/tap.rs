@@ -37,27 +37,20 @@ pub trait Tap {
 }
 
 /// The tap of a link that is a byte stream: each TCP connection gets a listener from `device`.
-pub fn streams<D: Device>(device: &D, usual_port: Option<u16>) -> Result<Box<dyn Tap>> {
+pub fn streams<D: Device>(device: &D) -> Result<Box<dyn Tap>> {
     if !device.listener()?.is_stream() {
         return Err(Error::usage(
             "the input is a packet capture, and this link is not carried over TCP",
         )
         .hint("choose another --link"));
     }
-    Ok(Box::new(Streams { device: device.clone(), usual_port }))
+    Ok(Box::new(Streams(device.clone())))
 }
 
-struct Streams<D> {
-    device: D,
-    usual_port: Option<u16>,
-}
+struct Streams<D>(D);
 
 impl<D: Device> Tap for Streams<D> {
-    fn usual_port(&self) -> Option<u16> {
-        self.usual_port
-    }
-
     fn connection(&mut self, _: Ends) -> Result<Option<Box<dyn Listen>>> {
-        self.device.listener().map(Some)
+        self.0.listener().map(Some)
     }
 }

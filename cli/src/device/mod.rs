@@ -69,7 +69,7 @@ pub trait Device: clap::Args + Clone + 'static {
     /// For `decode` of a packet capture, in which the user may have said where the `instrument` is.
     /// By default each TCP connection gets a [`listener`](Self::listener).
     fn tap(&self, _instrument: Whereabouts) -> Result<Box<dyn Tap>> {
-        capture::streams(self, None)
+        capture::streams(self)
     }
 
     /// For `encode`: prints each frame of `command` with [`Output::frame`].

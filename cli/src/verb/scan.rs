@@ -35,7 +35,6 @@ impl Arguments {
         matches: &ArgMatches,
         output: &mut Output,
     ) -> Result {
-        let addresses = self.connect.address.all_or(D::ADDRESSES);
         let mut session = Session::new(device, &self.connect, matches, vec![D::DEFAULT_ADDRESS]);
         session.hurry(TIMEOUT, QUIET);
         let mut meter = device.meter(&session)?;
@@ -44,6 +43,9 @@ impl Arguments {
                 Error::usage("this link has no addresses to scan").hint("`read` listens to it")
             );
         }
+        let alone = D::DEFAULT_ADDRESS..=D::DEFAULT_ADDRESS;
+        let addresses =
+            self.connect.address.all_or(if meter.has_addresses() { D::ADDRESSES } else { alone });
         let redraw = std::io::stderr().is_terminal() && !self.connect.line.trace;
         let (mut found, mut last_failure) = (0, None);
         interrupt::catch();

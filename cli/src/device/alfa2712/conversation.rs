@@ -6,7 +6,7 @@ use alfa2712_codec::shared_memory::Port;
 use alfa2712_codec::{Address, Client, Command, Handshake, Instrument, Refusal, Reply, Settings};
 use gaugewire_common::{Instant, Outcome, Source};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::meter::Meter;
 use crate::output::Record;
 use crate::session::Session;
@@ -24,6 +24,16 @@ pub(super) trait Conversation {
         command: Command,
     ) -> Result<Outcome<Reply, Refusal>>;
 
+    /// Finds out whether `address` answers. Selecting a query is a write, which a scan must not make.
+    fn probe(&mut self, session: &mut Session, address: Address) -> Result {
+        self.transact(session, address, Command::ReadImage).map(drop)
+    }
+
+    /// See [`Meter::has_addresses`].
+    fn has_addresses(&self) -> bool {
+        true
+    }
+
     /// Carries `command` to its reply.
     fn transact(
         &mut self,
@@ -37,6 +47,9 @@ pub(super) trait Conversation {
             match failure {
                 gaugewire_common::Failure::Refused(Refusal::ByteOrder(order)) => {
                     error.hint(format_args!("add --byte-order {order}"))
+                }
+                gaugewire_common::Failure::Refused(refusal) => {
+                    super::enip::hint(refusal).into_iter().fold(error, Error::hint)
                 }
                 _ => error,
             }
@@ -107,8 +120,11 @@ impl Meter for Scales {
         Record::of(&self.conversation.transact(session, Address::new(address)?, self.job)?)
     }
 
-    /// Selecting a query is a write, which a scan must not make.
     fn probe(&mut self, session: &mut Session, address: u8) -> Result {
-        self.conversation.transact(session, Address::new(address)?, Command::ReadImage).map(drop)
+        self.conversation.probe(session, Address::new(address)?)
+    }
+
+    fn has_addresses(&self) -> bool {
+        self.conversation.has_addresses()
     }
 }

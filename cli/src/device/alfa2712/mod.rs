@@ -3,8 +3,10 @@
 mod act;
 mod calibrate;
 mod conversation;
+mod enip;
 mod memory;
 mod read;
+mod tap;
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
@@ -21,10 +23,12 @@ use gaugewire_common::{List, Source};
 use self::act::Act;
 use self::calibrate::Calibrate;
 use self::conversation::{Conversation, Cyclic, Scales};
+use self::enip::{Explicit, Printer};
 use self::memory::{MemoryOptions, parse_dword};
 use self::read::Read;
+use self::tap::{EnipTap, ModbusTap};
 use super::{Device, bus};
-use crate::capture::{self, MODBUS_PORT, Tap, Whereabouts};
+use crate::capture::{self, Tap, Whereabouts};
 use crate::error::{Error, Result};
 use crate::listen::{self, Listen};
 use crate::meter::Meter;
@@ -41,6 +45,8 @@ enum Link {
     Rtu,
     /// Modbus TCP
     Tcp,
+    /// EtherNet/IP
+    Enip,
     /// A PLC's process images
     Image,
 }
@@ -51,9 +57,10 @@ pub(super) struct Alfa2712 {
     /// What carries the images
     #[arg(long, default_value = "rtu")]
     link: Link,
-    /// The order of a DWord's bytes, with a the most significant
-    #[arg(long, value_name = "abcd|badc|cdab|dcba", default_value = "cdab")]
-    byte_order: ByteOrder,
+    /// The order of a DWord's bytes, with a the most significant [default: cdab; on enip, what the
+    /// template shows, or else dcba]
+    #[arg(long, value_name = "abcd|badc|cdab|dcba")]
+    byte_order: Option<ByteOrder>,
     /// The port's frames: with commands, or the shared memory alone
     #[arg(long, value_name = "pgm|fixed", default_value = "pgm")]
     frames: FrameModel,
@@ -66,6 +73,9 @@ pub(super) struct Alfa2712 {
     /// for an action, or 0]
     #[arg(long, value_name = "0-255")]
     trigger: Option<u8>,
+    /// The EtherNet/IP session handle of a frame from `encode` [default: 0]
+    #[arg(long, value_name = "NUMBER", value_parser = parse_dword)]
+    session: Option<u32>,
 }
 
 /// What can be asked of a 2712.
@@ -91,10 +101,19 @@ pub(super) enum Command {
 }
 
 impl Alfa2712 {
+    fn byte_order(&self) -> ByteOrder {
+        let usual = if self.link == Link::Enip { ByteOrder::Dcba } else { ByteOrder::Cdab };
+        self.byte_order.unwrap_or(usual)
+    }
+
+    fn printer(&self) -> Printer {
+        Printer { order_is_known: self.byte_order.is_some() }
+    }
+
     fn settings(&self) -> Result<Settings> {
         let settings = Settings::new()
             .with_framing(if self.link == Link::Tcp { Framing::Tcp } else { Framing::Rtu })
-            .with_byte_order(self.byte_order)
+            .with_byte_order(self.byte_order())
             .with_model(self.frames)
             .with_reaction_time(self.reaction_time.unwrap_or(Settings::new().reaction_time()));
         let layout = self.memory.layout(self.link)?;
@@ -108,6 +127,7 @@ impl Alfa2712 {
                 let options = session.link_options(Client::OPTIONS);
                 Box::new(Client::new(Address::FACTORY, settings).with_options(options))
             }
+            Link::Enip => Box::new(Explicit::new(settings, self.byte_order.is_some(), session)?),
             Link::Image => {
                 session.require_sim(NO_STREAM)?;
                 Box::new(Cyclic::new(settings))
@@ -148,7 +168,7 @@ impl Alfa2712 {
         let first = self.trigger.unwrap_or(matches!(job, Job::Run(_)).into());
         let frame = OutputFrame { query, action, trigger: Trigger(first.wrapping_add(index)) };
         let frame = (self.frames == FrameModel::Pgm).then_some(frame);
-        Some(OutputImage { order: self.byte_order, frame, shared })
+        Some(OutputImage { order: self.byte_order(), frame, shared })
     }
 }
 
@@ -158,7 +178,7 @@ impl Device for Alfa2712 {
     const LINE: LineSettings = LineSettings::new(19_200, Parity::None);
     const DEFAULT_ADDRESS: u8 = Address::FACTORY.get();
     const ADDRESSES: RangeInclusive<u8> = 1..=99;
-    const VARIANTS: &'static [&'static str] = &["", "--link tcp"];
+    const VARIANTS: &'static [&'static str] = &["", "--link tcp", "--link enip"];
 
     type Command = Command;
 
@@ -166,6 +186,7 @@ impl Device for Alfa2712 {
         let settings = self.settings()?;
         Ok(match self.link {
             Link::Rtu | Link::Tcp => listen::stream(Decoder::new(settings)),
+            Link::Enip => self.printer().listener(settings),
             Link::Image => listen::records(move |source, bytes| match source {
                 Source::Host => OutputImage::decode(settings, bytes).map(Content::Output),
                 _ => InputImage::decode(settings, bytes).map(Content::Input),
@@ -173,14 +194,27 @@ impl Device for Alfa2712 {
         })
     }
 
-    fn tap(&self, _: Whereabouts) -> Result<Box<dyn Tap>> {
-        capture::streams(self, (self.link == Link::Tcp).then_some(MODBUS_PORT))
+    fn tap(&self, instrument: Whereabouts) -> Result<Box<dyn Tap>> {
+        let settings = self.settings()?;
+        match self.link {
+            Link::Rtu | Link::Tcp => Ok(Box::new(ModbusTap { settings, instrument })),
+            Link::Enip => Ok(Box::new(EnipTap::new(settings, self.printer(), instrument))),
+            Link::Image => capture::streams(self),
+        }
     }
 
     fn encode(&self, address: u8, command: Command, output: &mut Output) -> Result {
         let (address, settings) = (Address::new(address)?, self.settings()?);
         for (job, index) in self.jobs(command)?.into_iter().zip(0..) {
             let message = match (self.output_image(job, index), self.link) {
+                (image, Link::Enip) => {
+                    enip::check_address(address)?;
+                    if image.is_some() && self.byte_order.is_none() && index == 0 {
+                        output.notice("note", enip::ASSUMED_ORDER);
+                    }
+                    output.frame(&enip::request(settings, self.session, index, image)?)?;
+                    continue;
+                }
                 (Some(image), Link::Image) => {
                     output.frame(&ImageBytes::encoded(|out| image.encode(out))?)?;
                     continue;
@@ -245,6 +279,12 @@ impl Device for Alfa2712 {
     fn simulator(&self, addresses: &[u8]) -> Result<Box<dyn Simulate>> {
         if self.link == Link::Image {
             return Err(Error::usage(NO_STREAM).hint("choose another --link"));
+        }
+        if self.link == Link::Enip {
+            addresses
+                .iter()
+                .try_for_each(|address| enip::check_address(Address::new(*address)?))?;
+            return Ok(Box::new(alfa2712_codec::enip::Simulator::new(self.settings()?)));
         }
         bus(addresses, |address| Ok(Simulator::new(Address::new(address)?, self.settings()?)))
     }

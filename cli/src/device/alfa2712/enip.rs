@@ -1,0 +1,151 @@
+//! The link `enip`: its conversation, and how its messages are reported.
+
+use alfa2712_codec::enip::{
+    self, Body, Cip, Client, Decoder, Frame, GeneralStatus, Message, Payload, Request, Service,
+    Target,
+};
+use alfa2712_codec::{
+    Address, Command, Data, FrameModel, OutputImage, Query, Refusal, Reply, Settings,
+};
+use gaugewire_common::{Extent, Failure, List, Outcome};
+
+use super::conversation::Conversation;
+use crate::error::{Error, Kind, Result};
+use crate::listen::{self, Listen};
+use crate::report::Report;
+use crate::session::Session;
+
+pub(super) const ASSUMED_ORDER: &str = "the byte order is taken to be dcba, which is CIP's own; \
+    if the instrument is set to swap bytes or words, give --byte-order";
+
+/// Refuses an address, which would be ignored.
+pub(super) fn check_address(address: Address) -> Result {
+    if address == Address::FACTORY {
+        return Ok(());
+    }
+    Err(Error::usage("EtherNet/IP has no --address; the endpoint alone names the instrument"))
+}
+
+/// The frame that writes `image`, or with none reads the input, as the one at `index` of a series.
+pub(super) fn request(
+    settings: Settings,
+    session: Option<u32>,
+    index: u8,
+    image: Option<OutputImage>,
+) -> Result<Vec<u8>> {
+    // An assembly is written whole, so a window that is not given goes as zeros.
+    let mut data = vec![0; settings.output_len()];
+    let request = match image {
+        Some(image) => image.encode(&mut data).map(|_| Request::write_output(&data))?,
+        None => Request::READ_INPUT,
+    };
+    let session = enip::Session(session.unwrap_or(0));
+    let frame =
+        Frame::new(session, u64::from(index) + 1, Payload::Unconnected(Cip::Request(request)));
+    Ok(List::<u8, { Frame::MAX_LEN }>::encoded(|out| frame.encode(out))?.to_vec())
+}
+
+/// What to try after `refusal`.
+pub(super) fn hint(refusal: Refusal) -> Option<&'static str> {
+    let Refusal::Cip(status) = refusal else { return None };
+    match status.general {
+        GeneralStatus::NotEnoughData | GeneralStatus::TooMuchData => {
+            Some("the output image is written whole: give the port's --write-window and --frames")
+        }
+        GeneralStatus::ObjectStateConflict | GeneralStatus::DeviceStateConflict => Some(
+            "a PLC's I/O connection may own the output; `send ... read-image --byte-order ORDER` writes nothing",
+        ),
+        _ => None,
+    }
+}
+
+/// A client that reads no whole image before the byte order is known.
+pub(super) struct Explicit {
+    client: Client,
+    order_is_known: bool,
+}
+
+impl Explicit {
+    pub(super) fn new(settings: Settings, order_is_known: bool, session: &Session) -> Result<Self> {
+        if settings.model() == FrameModel::Fixed && !order_is_known {
+            return Err(Error::usage("a FIXED port has no template to show its byte order")
+                .hint("give --byte-order"));
+        }
+        let client = Client::new(settings).with_options(session.link_options(Client::OPTIONS));
+        Ok(Self { client, order_is_known })
+    }
+}
+
+impl Conversation for Explicit {
+    fn outcome(
+        &mut self,
+        session: &mut Session,
+        address: Address,
+        command: Command,
+    ) -> Result<Outcome<Reply, Refusal>> {
+        check_address(address)?;
+        if command == Command::ReadImage && !self.order_is_known {
+            let proof = session.outcome(&mut self.client, Query::NET.into())?;
+            if proof.is_err() {
+                return Ok(proof);
+            }
+            self.order_is_known = true;
+        }
+        session.outcome(&mut self.client, command)
+    }
+
+    fn probe(&mut self, session: &mut Session, address: Address) -> Result {
+        check_address(address)?;
+        session.transact(&mut self.client, Command::ReadImage).map(drop)
+    }
+
+    fn has_addresses(&self) -> bool {
+        false
+    }
+}
+
+/// Reports the messages of one instrument.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Printer {
+    /// Whether the user or a template has given the byte order.
+    pub(super) order_is_known: bool,
+}
+
+impl Printer {
+    /// Listens to a transcript.
+    pub(super) fn listener(mut self, settings: Settings) -> Box<dyn Listen> {
+        listen::stream_with(Decoder::new(settings), move |message, extent, frame, report| {
+            self.print(message, extent, frame, report)
+        })
+    }
+
+    /// Prints `message`, and an error if it says that an image was not transferred.
+    pub(super) fn print(
+        &mut self,
+        message: &Message,
+        extent: Extent,
+        frame: &[u8],
+        report: &mut Report<'_>,
+    ) -> Result {
+        if let Some(image) = message.input().filter(|_| !self.order_is_known) {
+            self.order_is_known =
+                image.frame.is_some_and(|frame| matches!(frame.data, Data::Template(_)));
+            if !self.order_is_known {
+                report.note_once(ASSUMED_ORDER);
+            }
+        }
+        report.message(message, extent, frame)?;
+        match message.body {
+            Body::Response {
+                service: Service::GetAttributeSingle | Service::SetAttributeSingle,
+                target: None | Some(Target::INPUT | Target::OUTPUT),
+                status,
+                ..
+            } if !status.is_success() => {
+                let error = Error::new(Kind::Refused, Failure::Refused(Refusal::Cip(status)));
+                report.error(&error, Some((extent.offset, extent)))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -56,9 +56,13 @@ def is_generated(field: ElementTree.Element) -> bool:
     return field.get("size") == "0"
 
 
-def block_facts(tree: ElementTree.Element, wanted: set[int], *, inside: bool) -> Iterator[Fact]:
+def block_facts(
+    tree: ElementTree.Element, wanted: set[int], *, inside: bool
+) -> Iterator[Fact]:
     """The fields of the wanted blocks, without those of a record's own data."""
-    block_type = tree.find("field[@name='pn_io.block_header']/field[@name='pn_io.block_type']")
+    block_type = tree.find(
+        "field[@name='pn_io.block_header']/field[@name='pn_io.block_type']"
+    )
     if block_type is not None:
         inside = number(block_type) in wanted
     for field in tree:
@@ -81,7 +85,16 @@ def tshark_packet(packet: ElementTree.Element) -> Iterator[Fact]:
 
 def tshark_facts(capture: Path) -> Facts:
     """What tshark finds, by packet number."""
-    command = ["tshark", "-n", "-r", str(capture), "-Y", "pn_rt || dcerpc", "-T", "pdml"]
+    command = [
+        "tshark",
+        "-n",
+        "-r",
+        str(capture),
+        "-Y",
+        "pn_rt || dcerpc",
+        "-T",
+        "pdml",
+    ]
     pdml = subprocess.run(command, capture_output=True, check=True).stdout
     facts: Facts = defaultdict(lambda: defaultdict(list))
     for packet in ElementTree.fromstring(pdml).iterfind("packet"):
@@ -105,28 +118,55 @@ def call_facts(items: list[dict]) -> Iterator[Fact]:
             if kind == "expected" and expected_slot != (place["api"], place["slot"]):
                 expected_slot = place["api"], place["slot"]
                 yield from [(SLOT, place["slot"]), (MODULE, fields["module_ident"])]
-            yield from [(SUBSLOT, place["subslot"]), (SUBMODULE, fields["submodule_ident"])]
+            yield from [
+                (SUBSLOT, place["subslot"]),
+                (SUBMODULE, fields["submodule_ident"]),
+            ]
         elif kind in {"data", "consumer_status", "record"}:
-            yield from [(SLOT, fields["place"]["slot"]), (SUBSLOT, fields["place"]["subslot"])]
-            yield (INDEX, fields["index"]) if kind == "record" else (OFFSET, fields["offset"])
+            yield from [
+                (SLOT, fields["place"]["slot"]),
+                (SUBSLOT, fields["place"]["subslot"]),
+            ]
+            yield (
+                (INDEX, fields["index"])
+                if kind == "record"
+                else (OFFSET, fields["offset"])
+            )
 
 
 def our_facts(binary: str, capture: Path) -> Facts:
     """What Gaugewire finds, by packet number."""
-    command = [binary, "decode", "rsg45", "--all-devices", "--json", "--file", str(capture)]
+    command = [
+        binary,
+        "decode",
+        "rsg45",
+        "--all-devices",
+        "--json",
+        "--file",
+        str(capture),
+    ]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
     # Status 1 is also that of a capture with no PROFINET in it.
     if run.returncode not in (0, 1):
-        sys.exit(f"{capture.name}: gaugewire ended with status {run.returncode}: {run.stderr}")
+        sys.exit(
+            f"{capture.name}: gaugewire ended with status {run.returncode}: {run.stderr}"
+        )
     facts: Facts = defaultdict(lambda: defaultdict(list))
     for line in map(json.loads, run.stdout.splitlines()):
         if "error" in line and "packet" in line:
-            sys.exit(f"{capture.name}, packet {line['packet']}: {line['error']['text']}")
+            sys.exit(
+                f"{capture.name}, packet {line['packet']}: {line['error']['text']}"
+            )
         if line.get("readings"):
-            sys.exit(f"{capture.name}, packet {line['packet']}: another maker's data gave readings")
+            sys.exit(
+                f"{capture.name}, packet {line['packet']}: another maker's data gave readings"
+            )
         match line.get("message"):
             case {"cyclic": cyclic}:
-                found = [(FRAME_ID, cyclic["frame_id"]), (COUNTER, cyclic["cycle_counter"])]
+                found = [
+                    (FRAME_ID, cyclic["frame_id"]),
+                    (COUNTER, cyclic["cycle_counter"]),
+                ]
             case {"call": call}:
                 found = list(call_facts(call["items"]))
             case _:
@@ -154,7 +194,9 @@ def main() -> int:
                     agreed[label] += len(our)
                 else:
                     differences += 1
-                    print(f"{capture.name}, packet {at}, {label}: ours {our}, tshark's {their}")
+                    print(
+                        f"{capture.name}, packet {at}, {label}: ours {our}, tshark's {their}"
+                    )
     labels = dict.fromkeys([*CYCLIC_FIELDS.values(), *BLOCK_FIELDS.values()])
     for label in labels:
         print(f"{label}: {agreed[label]} values agree")

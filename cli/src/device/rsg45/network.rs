@@ -229,10 +229,10 @@ impl Tap for Network {
             Err(claim) => return Ok(claim),
         };
         let answers = self.devices.iter().map(|(_, listener)| (listener, listener.cycle(&frame)));
-        let mut live = answers.clone().filter(|(_, answer)| {
+        let mut owners = answers.clone().filter(|(_, answer)| {
             !matches!(answer, Err(NoCycle::NoConnect | NoCycle::Unconfirmed | NoCycle::Released))
         });
-        let Some((listener, answer)) = live.next() else {
+        let Some((listener, answer)) = owners.next() else {
             let mut reasons = answers.filter(|(_, answer)| *answer != Err(NoCycle::NoConnect));
             return Ok(match reasons.next().map(|(listener, why)| (foreign(listener), why)) {
                 Some((Claim::Taken, Err(NoCycle::Released))) => {
@@ -248,7 +248,7 @@ impl Tap for Network {
         let is_output = listener.connection().is_some_and(|it| it.controller() == frame.source());
         if is_output
             && frame.destination().is_none()
-            && (self.filtered || !self.strays.is_empty() || live.next().is_some())
+            && (self.filtered || !self.strays.is_empty() || owners.next().is_some())
         {
             return Ok(Claim::Named("PROFINET outputs whose receiver the capture does not give"));
         }

@@ -2,8 +2,8 @@
 
 use gaugewire_common::{DecodeError, Instant, Source};
 use rsg45_profinet::{
-    BatchAction, BatchRequest, Client, Command, Direction, Layout, LimitRequest, Record, Reply,
-    Simulator,
+    Access, BatchAction, BatchRequest, Client, Command, Direction, Layout, LimitRequest, Record,
+    Reply, Simulator,
 };
 
 use super::Link;
@@ -48,21 +48,22 @@ impl Simulated {
         loop {
             now = now.max(client.poll_timeout().unwrap_or(now));
             if let Some(access) = client.poll_transmit(now) {
-                let mut read = [0; Record::Batch.read_len()];
-                match access.data() {
-                    Some(data) => session.trace(Source::Host, data),
-                    None => {
-                        let len = self.recorder.read_record(access.record(), &mut read);
-                        let data = len.ok().and_then(|len| read.get(..len));
-                        session.trace(Source::Instrument, data.unwrap_or_default());
-                    }
-                }
+                self.trace(session, &access);
                 client.handle_input(now, &self.recorder.serve(&access));
             }
             client.handle_timeout(now);
             if let Some(outcome) = client.poll_event() {
                 return Ok(outcome?);
             }
+        }
+    }
+
+    fn trace(&self, session: &Session, access: &Access) {
+        let mut read = [0; Record::Batch.read_len()];
+        if let Some(data) = access.data() {
+            session.trace(Source::Host, data);
+        } else if let Ok(len) = self.recorder.read_record(access.record(), &mut read) {
+            session.trace(Source::Instrument, read.get(..len).unwrap_or_default());
         }
     }
 

@@ -5,73 +5,9 @@ use gaugewire_common::{DateTime, Float32, ValueError};
 use crate::byte_order::{Lanes, Payload, join, split};
 use crate::shared_memory::{EntryList, ListId, Port, Position, Selectors, Windows};
 use crate::{
-    Backup, Band, CapturePoint, Channel, CurrentLimits, Data, LockOrder, Parameters, Password,
-    PerChannel, Query, Scale, Stage, TareOrder, Weighing, clock,
+    ActionCode, Backup, Band, CapturePoint, Channel, CurrentLimits, Data, LockOrder, Parameters,
+    Password, PerChannel, Query, Scale, Stage, TareOrder, Weighing, clock,
 };
-
-gaugewire_common::code_table! {
-    /// The ACMD byte, which the input frame echoes without its data.
-    pub enum ActionCode: u8, "ACMD" {
-        /// [`Action::Nop`].
-        Nop = 0x00 => "nop",
-        /// [`Action::Tare`].
-        TareFloat = 0x01 => "tare_float",
-        /// [`Action::SetWeighing`].
-        SetWeighing = 0x03 => "set_weighing",
-        /// [`Action::SetParameters`] on channel 1.
-        SetParameters1 = 0x04 => "set_parameters_1",
-        /// [`Action::SetParameters`] on channel 2.
-        SetParameters2 = 0x05 => "set_parameters_2",
-        /// [`Action::SetClock`].
-        SetClock = 0x06 => "set_clock",
-        /// [`Action::Capture`] of the empty scale on channel 1.
-        CaptureEmpty1 = 0x09 => "capture_empty_1",
-        /// [`Action::Capture`] of the empty scale on channel 2.
-        CaptureEmpty2 = 0x0A => "capture_empty_2",
-        /// [`Action::Capture`] of the loaded scale on channel 1.
-        CaptureLoaded1 = 0x0B => "capture_loaded_1",
-        /// [`Action::Capture`] of the loaded scale on channel 2.
-        CaptureLoaded2 = 0x0C => "capture_loaded_2",
-        /// [`Action::Zero`] on channel 1.
-        Zero1 = 0x0D => "zero_1",
-        /// [`Action::Zero`] on channel 2.
-        Zero2 = 0x0E => "zero_2",
-        /// [`Action::TareInteger`].
-        TareInteger = 0x21 => "tare_integer",
-        /// [`Action::SetProcessBands`].
-        SetProcessBands = 0x2F => "set_process_bands",
-        /// [`Action::SetCurrentLimits`] on channel 1.
-        SetCurrentLimits1 = 0x32 => "set_current_limits_1",
-        /// [`Action::SetCurrentLimits`] on channel 2.
-        SetCurrentLimits2 = 0x33 => "set_current_limits_2",
-        /// [`Action::SetMotionBands`].
-        SetMotionBands = 0x38 => "set_motion_bands",
-        /// [`Action::SetWindows`].
-        SetWindows = 0x42 => "set_windows",
-        /// [`Action::SetList`] for list 0.
-        SetList0 = 0x43 => "set_list_0",
-        /// [`Action::SetList`] for list 1.
-        SetList1 = 0x44 => "set_list_1",
-        /// [`Action::SetSelectors`].
-        SetSelectors = 0x45 => "set_selectors",
-        /// [`Action::SetSharedDword`].
-        SetSharedDword = 0x46 => "set_shared_dword",
-        /// [`Action::SetLock`].
-        SetLock = 0x70 => "set_lock",
-        /// [`Action::CancelCalibration`] on channel 1.
-        CancelCalibration1 = 0x72 => "cancel_calibration_1",
-        /// [`Action::CancelCalibration`] on channel 2.
-        CancelCalibration2 = 0x73 => "cancel_calibration_2",
-        /// [`Action::SetScale`] on channel 1.
-        SetScale1 = 0x7A => "set_scale_1",
-        /// [`Action::SetScale`] on channel 2.
-        SetScale2 = 0x7B => "set_scale_2",
-        /// [`Action::RestoreBackup`].
-        RestoreBackup = 0x84 => "restore_backup",
-        /// [`Action::EnableChannels`].
-        EnableChannels = 0xA1 => "enable_channels",
-    }
-}
 
 plain_types! {
     /// An acyclic command, which runs when the output frame's TRG changes.
@@ -90,7 +26,12 @@ plain_types! {
         /// Sets both channels' filter, zero and tare modes (§8.4).
         SetWeighing(PerChannel<Weighing>),
         /// Sets an unlocked channel's pending parameters (§8.5).
-        SetParameters(Channel, Parameters),
+        SetParameters {
+            /// The channel.
+            channel: Channel,
+            /// The parameters.
+            parameters: Parameters,
+        },
         /// Sets the clock, to a year from 2000 to 2063 (§8.6).
         SetClock(DateTime),
         /// Captures a point of an unlocked channel's calibration, in 6 to 24 s (§8.9).
@@ -102,14 +43,29 @@ plain_types! {
         /// Sets the bands of the process motion bit (§8.14).
         SetProcessBands(PerChannel<Band>),
         /// Sets the limits of the load cells' current (§8.16).
-        SetCurrentLimits(Channel, CurrentLimits),
+        SetCurrentLimits {
+            /// The channel.
+            channel: Channel,
+            /// Its limits.
+            limits: CurrentLimits,
+        },
         /// Sets the bands of the motion bit (§8.17).
         SetMotionBands(PerChannel<Band>),
         /// Sets a port's windows. The interfaces restart, and the port's images change in length
         /// (§8.18).
-        SetWindows(Port, Windows),
+        SetWindows {
+            /// The port.
+            port: Port,
+            /// Its windows.
+            windows: Windows,
+        },
         /// Sets four of the published queries (§8.19).
-        SetList(ListId, EntryList),
+        SetList {
+            /// The list.
+            list: ListId,
+            /// Its entries.
+            entries: EntryList,
+        },
         /// Sets the XTD_CCMD of each published query. Set the lists first: the selector of an empty
         /// entry is dropped (§5.5.5, §8.20).
         SetSelectors(Selectors),
@@ -120,9 +76,19 @@ plain_types! {
             u32,
         ),
         /// Unlocks or locks calibrations (§8.23).
-        SetLock(Password, PerChannel<LockOrder>),
+        SetLock {
+            /// The number that [`Query::Password`] gives.
+            password: Password,
+            /// What is to become of each lock.
+            orders: PerChannel<LockOrder>,
+        },
         /// Sets the scale of an unlocked channel's theoretical calibration (§8.25).
-        SetScale(Channel, Scale),
+        SetScale {
+            /// The channel.
+            channel: Channel,
+            /// The scale.
+            scale: Scale,
+        },
         /// Makes a backup the pending calibration of unlocked channels (§8.26).
         RestoreBackup(PerChannel<Backup>),
         /// Switches each channel on or off (§8.27).
@@ -167,18 +133,20 @@ impl Action {
     pub(crate) fn setting(&self) -> Option<Data> {
         Some(match *self {
             Self::SetWeighing(modes) => Data::Weighing(modes),
-            Self::SetParameters(channel, values) => {
-                Data::Parameters(channel, Stage::Pending, values)
+            Self::SetParameters { channel, parameters: values } => {
+                Data::Parameters { channel, stage: Stage::Pending, parameters: values }
             }
             Self::SetClock(moment) => Data::Clock(moment),
             Self::SetProcessBands(bands) => Data::ProcessBands(bands),
-            Self::SetCurrentLimits(channel, limits) => Data::CurrentLimits(channel, limits),
+            Self::SetCurrentLimits { channel, limits } => Data::CurrentLimits { channel, limits },
             Self::SetMotionBands(bands) => Data::MotionBands(bands),
-            Self::SetWindows(port, windows) => Data::Windows(port, windows),
-            Self::SetList(list, entries) => Data::List(list, entries),
+            Self::SetWindows { port, windows } => Data::Windows { port, windows },
+            Self::SetList { list, entries } => Data::List { list, entries },
             Self::SetSelectors(selectors) => Data::Selectors(selectors),
             Self::SetSharedDword(position, value) => Data::SharedDword(position, value),
-            Self::SetScale(channel, scale) => Data::Scale(channel, Stage::Pending, scale),
+            Self::SetScale { channel, scale } => {
+                Data::Scale { channel, stage: Stage::Pending, scale }
+            }
             _ => return None,
         })
     }
@@ -186,18 +154,20 @@ impl Action {
     fn from_setting(data: Data) -> Option<Self> {
         Some(match data {
             Data::Weighing(modes) => Self::SetWeighing(modes),
-            Data::Parameters(channel, Stage::Pending, values) => {
-                Self::SetParameters(channel, values)
+            Data::Parameters { channel, stage: Stage::Pending, parameters: values } => {
+                Self::SetParameters { channel, parameters: values }
             }
             Data::Clock(moment) => Self::SetClock(moment),
             Data::ProcessBands(bands) => Self::SetProcessBands(bands),
-            Data::CurrentLimits(channel, limits) => Self::SetCurrentLimits(channel, limits),
+            Data::CurrentLimits { channel, limits } => Self::SetCurrentLimits { channel, limits },
             Data::MotionBands(bands) => Self::SetMotionBands(bands),
-            Data::Windows(port, windows) => Self::SetWindows(port, windows),
-            Data::List(list, entries) => Self::SetList(list, entries),
+            Data::Windows { port, windows } => Self::SetWindows { port, windows },
+            Data::List { list, entries } => Self::SetList { list, entries },
             Data::Selectors(selectors) => Self::SetSelectors(selectors),
             Data::SharedDword(position, value) => Self::SetSharedDword(position, value),
-            Data::Scale(channel, Stage::Pending, scale) => Self::SetScale(channel, scale),
+            Data::Scale { channel, stage: Stage::Pending, scale } => {
+                Self::SetScale { channel, scale }
+            }
             _ => return None,
         })
     }
@@ -230,9 +200,10 @@ impl Action {
             Code::CancelCalibration2 => Self::CancelCalibration(Channel::Two),
             Code::Zero1 => Self::Zero(Channel::One),
             Code::Zero2 => Self::Zero(Channel::Two),
-            Code::SetLock => {
-                Self::SetLock(Password(first), words(second).map(LockOrder::from_code))
-            }
+            Code::SetLock => Self::SetLock {
+                password: Password(first),
+                orders: words(second).map(LockOrder::from_code),
+            },
             Code::RestoreBackup => {
                 Self::RestoreBackup(PerChannel::new(first, second).map(Backup::from_code))
             }
@@ -257,7 +228,7 @@ impl Action {
                 bare(channel, Code::CancelCalibration1, Code::CancelCalibration2)
             }
             Self::Zero(channel) => bare(channel, Code::Zero1, Code::Zero2),
-            Self::SetLock(password, orders) => {
+            Self::SetLock { password, orders } => {
                 (Code::SetLock, [password.0, join(orders.map(LockOrder::code).into_array()), 0])
             }
             Self::RestoreBackup(backups) => {
@@ -290,13 +261,13 @@ impl Action {
                 _ => Ok(()),
             }),
             Self::SetWeighing(modes) => both(modes, Weighing::check),
-            Self::SetParameters(_, parameters) => parameters.check(),
+            Self::SetParameters { parameters, .. } => parameters.check(),
             Self::SetClock(moment) => clock::check(moment),
-            Self::SetCurrentLimits(_, limits) => limits.check(),
-            Self::SetWindows(_, windows) => windows.check(),
-            Self::SetList(_, entries) => entries.check(),
+            Self::SetCurrentLimits { limits, .. } => limits.check(),
+            Self::SetWindows { windows, .. } => windows.check(),
+            Self::SetList { entries, .. } => entries.check(),
             Self::SetSharedDword(position, _) => position.check_writable(),
-            Self::SetLock(_, orders) => both(orders, LockOrder::known_code),
+            Self::SetLock { orders, .. } => both(orders, LockOrder::known_code),
             Self::RestoreBackup(backups) => both(backups, Backup::known_code),
             Self::Other { .. } => {
                 Err(ValueError::rule("ACMD", "must be one that the manual lists, with valid data"))
@@ -310,14 +281,14 @@ impl Action {
         match *self {
             Self::Tare(orders) => orders.map(|order| order != TareOrder::Keep),
             Self::TareInteger(orders) => orders.map(|order| order != TareOrder::Keep),
-            Self::SetLock(_, orders) => orders.map(|order| order != LockOrder::Keep),
+            Self::SetLock { orders, .. } => orders.map(|order| order != LockOrder::Keep),
             Self::RestoreBackup(backups) => backups.map(|backup| backup != Backup::Keep),
-            Self::SetParameters(channel, _)
+            Self::SetParameters { channel, .. }
             | Self::Capture(channel, _)
             | Self::CancelCalibration(channel)
             | Self::Zero(channel)
-            | Self::SetCurrentLimits(channel, _)
-            | Self::SetScale(channel, _) => PerChannel::only(channel, true),
+            | Self::SetCurrentLimits { channel, .. }
+            | Self::SetScale { channel, .. } => PerChannel::only(channel, true),
             Self::SetWeighing(_)
             | Self::SetProcessBands(_)
             | Self::SetMotionBands(_)
@@ -330,7 +301,7 @@ impl Action {
         match *self {
             Self::Tare(orders) => orders.explain(lanes),
             Self::TareInteger(orders) => orders.explain(lanes),
-            Self::SetLock(password, orders) => {
+            Self::SetLock { password, orders } => {
                 lanes.whole("password", password);
                 orders.explain_words("lock", lanes);
             }

@@ -21,6 +21,8 @@ pub struct Client {
     handshake: Handshake,
     address: Address,
     under_way: Option<Transfer>,
+    /// A bit for each other address whose byte order is proven, so that a bus is polled by reads.
+    proven: [u8; 32],
 }
 
 const _: () = assert!(size_of::<Client>() < 1024);
@@ -32,7 +34,8 @@ impl Client {
     /// A client for the instrument at `address`.
     pub fn new(address: Address, settings: Settings) -> Self {
         let master = Master::new(settings.framing(), Self::OPTIONS);
-        Self { master, handshake: Handshake::new(settings), address, under_way: None }
+        let handshake = Handshake::new(settings);
+        Self { master, handshake, address, under_way: None, proven: [0; 32] }
     }
 
     /// Sets the link's options.
@@ -67,7 +70,16 @@ impl Client {
             return Err(SubmitError::Busy);
         }
         if address != self.address {
+            let place =
+                |address: Address| (usize::from(address.get() >> 3), 1 << (address.get() & 7));
+            let (index, bit) = place(self.address);
+            if let Some(byte) = self.proven.get_mut(index) {
+                *byte = if self.handshake.order_is_proven { *byte | bit } else { *byte & !bit };
+            }
             (self.address, self.handshake) = (address, Handshake::new(self.settings()));
+            let (index, bit) = place(address);
+            self.handshake.order_is_proven =
+                self.proven.get(index).is_some_and(|byte| byte & bit != 0);
         }
         Ok(())
     }

@@ -21,23 +21,50 @@ plain_types! {
         /// Filter, zero and tare modes.
         Weighing(PerChannel<Weighing>),
         /// Calibration parameters.
-        Parameters(Channel, Stage, Parameters),
+        Parameters {
+            /// The channel.
+            channel: Channel,
+            /// Which of its calibrations.
+            stage: Stage,
+            /// The parameters.
+            parameters: Parameters,
+        },
         /// The clock.
         Clock(DateTime),
         /// Control flags.
-        ControlFlags(Channel, ControlFlags),
+        ControlFlags {
+            /// The channel.
+            channel: Channel,
+            /// Its flags.
+            flags: ControlFlags,
+        },
         /// Serial number and versions.
         Identity(Identity),
         /// The bands of the process motion bit.
         ProcessBands(PerChannel<Band>),
         /// Limits of the load cells' current.
-        CurrentLimits(Channel, CurrentLimits),
+        CurrentLimits {
+            /// The channel.
+            channel: Channel,
+            /// Its limits.
+            limits: CurrentLimits,
+        },
         /// The bands of the motion bit.
         MotionBands(PerChannel<Band>),
         /// A port's windows on the shared memory.
-        Windows(Port, Windows),
+        Windows {
+            /// The port.
+            port: Port,
+            /// Its windows.
+            windows: Windows,
+        },
         /// Four of the published queries.
-        List(ListId, EntryList),
+        List {
+            /// The list.
+            list: ListId,
+            /// Its entries.
+            entries: EntryList,
+        },
         /// The XTD_CCMD of each published query.
         Selectors(Selectors),
         /// One DWord of the shared memory.
@@ -47,11 +74,34 @@ plain_types! {
         /// The password of the calibration lock.
         Password(Password),
         /// Both captures.
-        Captures(Channel, Stage, Captures),
+        Captures {
+            /// The channel.
+            channel: Channel,
+            /// Which of its calibrations.
+            stage: Stage,
+            /// The captures.
+            captures: Captures,
+        },
         /// One capture.
-        Capture(Channel, Stage, CapturePoint, Capture),
+        Capture {
+            /// The channel.
+            channel: Channel,
+            /// Which of its calibrations.
+            stage: Stage,
+            /// Which capture.
+            point: CapturePoint,
+            /// The capture.
+            capture: Capture,
+        },
         /// The scale of a theoretical calibration.
-        Scale(Channel, Stage, Scale),
+        Scale {
+            /// The channel.
+            channel: Channel,
+            /// Which of its calibrations.
+            stage: Stage,
+            /// The scale.
+            scale: Scale,
+        },
         /// The template, with the XTD_CCMD that it echoes.
         Template(u8),
         /// DWords that are kept as they came: the CCMD is unknown or marked invalid, a value is
@@ -85,35 +135,35 @@ impl Data {
             }
             Query::Weighing => Self::Weighing(PerChannel::<Weighing>::from_payload(payload)),
             Query::Parameters(channel, stage) => {
-                Self::Parameters(channel, stage, Parameters::from_payload(payload)?)
+                Self::Parameters { channel, stage, parameters: Parameters::from_payload(payload)? }
             }
             Query::Clock => Self::Clock(clock::from_payload(payload)?),
             Query::ControlFlags(channel) => {
-                Self::ControlFlags(channel, ControlFlags::from_payload(payload))
+                Self::ControlFlags { channel, flags: ControlFlags::from_payload(payload) }
             }
             Query::Identity => Self::Identity(Identity::from_payload(payload)),
             Query::ProcessBands => Self::ProcessBands(PerChannel::<Band>::from_payload(payload)?),
             Query::CurrentLimits(channel) => {
-                Self::CurrentLimits(channel, CurrentLimits::from_payload(payload)?)
+                Self::CurrentLimits { channel, limits: CurrentLimits::from_payload(payload)? }
             }
             Query::MotionBands => Self::MotionBands(PerChannel::<Band>::from_payload(payload)?),
             Query::Windows(_) => {
                 let (port, windows) = Windows::from_payload(payload)?;
-                Self::Windows(port, windows)
+                Self::Windows { port, windows }
             }
-            Query::List(list) => Self::List(list, EntryList::from_payload(payload)?),
+            Query::List(list) => Self::List { list, entries: EntryList::from_payload(payload)? },
             Query::Selectors => Self::Selectors(Selectors::from_payload(payload)),
             Query::SharedDword(_) => Self::SharedDword(Position::from_dword(first)?, second),
             Query::Alarms => Self::Alarms(Alarms::from_payload(payload)),
             Query::Password => Self::Password(Password(first)),
             Query::Captures(channel, stage) => {
-                Self::Captures(channel, stage, Captures::from_payload(payload)?)
+                Self::Captures { channel, stage, captures: Captures::from_payload(payload)? }
             }
             Query::Capture(channel, stage, point) => {
-                Self::Capture(channel, stage, point, Capture::from_payload(payload)?)
+                Self::Capture { channel, stage, point, capture: Capture::from_payload(payload)? }
             }
             Query::Scale(channel, stage) => {
-                Self::Scale(channel, stage, Scale::from_payload(payload)?)
+                Self::Scale { channel, stage, scale: Scale::from_payload(payload)? }
             }
             Query::Template(echo) if payload == TEMPLATE => Self::Template(echo),
             Query::Weights(..) | Query::Template(_) | Query::Other { .. } => return None,
@@ -131,34 +181,34 @@ impl Data {
                 (Query::Sensors(kind, first.format()), numbers.map(Number::to_dword))
             }
             Self::Weighing(modes) => (Query::Weighing, modes.to_payload()),
-            Self::Parameters(channel, stage, parameters) => {
+            Self::Parameters { channel, stage, parameters } => {
                 (Query::Parameters(channel, stage), parameters.to_payload())
             }
             Self::Clock(moment) => (Query::Clock, clock::to_payload(moment)),
-            Self::ControlFlags(channel, flags) => {
+            Self::ControlFlags { channel, flags } => {
                 (Query::ControlFlags(channel), flags.to_payload())
             }
             Self::Identity(identity) => (Query::Identity, identity.to_payload()),
             Self::ProcessBands(bands) => (Query::ProcessBands, bands.to_payload()),
-            Self::CurrentLimits(channel, limits) => {
+            Self::CurrentLimits { channel, limits } => {
                 (Query::CurrentLimits(channel), limits.to_payload())
             }
             Self::MotionBands(bands) => (Query::MotionBands, bands.to_payload()),
-            Self::Windows(port, windows) => (Query::Windows(port), windows.to_payload(port)),
-            Self::List(list, entries) => (Query::List(list), entries.to_payload()),
+            Self::Windows { port, windows } => (Query::Windows(port), windows.to_payload(port)),
+            Self::List { list, entries } => (Query::List(list), entries.to_payload()),
             Self::Selectors(selectors) => (Query::Selectors, selectors.to_payload()),
             Self::SharedDword(position, value) => {
                 (Query::SharedDword(position), [position.get().into(), value, 0])
             }
             Self::Alarms(alarms) => (Query::Alarms, alarms.to_payload()),
             Self::Password(password) => (Query::Password, [password.0, 0, 0]),
-            Self::Captures(channel, stage, captures) => {
+            Self::Captures { channel, stage, captures } => {
                 (Query::Captures(channel, stage), captures.to_payload())
             }
-            Self::Capture(channel, stage, point, capture) => {
+            Self::Capture { channel, stage, point, capture } => {
                 (Query::Capture(channel, stage, point), capture.to_payload())
             }
-            Self::Scale(channel, stage, scale) => {
+            Self::Scale { channel, stage, scale } => {
                 (Query::Scale(channel, stage), scale.to_payload())
             }
             Self::Template(echo) => (Query::Template(echo), TEMPLATE),
@@ -177,8 +227,8 @@ impl Data {
             Self::Weights(weights) => weights.check(),
             Self::Sensors(sensors) => sensors.check(),
             Self::Clock(moment) => clock::check(moment),
-            Self::Captures(.., captures) => captures.empty.check().and(captures.loaded.check()),
-            Self::Capture(.., capture) => capture.check(),
+            Self::Captures { captures, .. } => captures.empty.check().and(captures.loaded.check()),
+            Self::Capture { capture, .. } => capture.check(),
             _ => Ok(()),
         }
     }
@@ -198,15 +248,15 @@ impl Data {
             Self::Weights(weights) => weights.explain(lanes),
             Self::Sensors(sensors) => sensors.explain(lanes),
             Self::Weighing(modes) => modes.explain(lanes),
-            Self::Parameters(.., parameters) => parameters.explain(lanes),
+            Self::Parameters { parameters, .. } => parameters.explain(lanes),
             Self::Clock(moment) => clock::explain(moment, lanes),
-            Self::ControlFlags(_, flags) => flags.explain(lanes),
+            Self::ControlFlags { flags, .. } => flags.explain(lanes),
             Self::Identity(identity) => identity.explain(lanes),
             Self::ProcessBands(bands) => bands.explain_dwords("process band", lanes),
-            Self::CurrentLimits(_, limits) => limits.explain(lanes),
+            Self::CurrentLimits { limits, .. } => limits.explain(lanes),
             Self::MotionBands(bands) => bands.explain_dwords("motion band", lanes),
-            Self::Windows(port, windows) => windows.explain(port, lanes),
-            Self::List(list, entries) => entries.explain(list, lanes),
+            Self::Windows { port, windows } => windows.explain(port, lanes),
+            Self::List { list, entries } => entries.explain(list, lanes),
             Self::Selectors(selectors) => selectors.explain(lanes),
             Self::SharedDword(position, value) => {
                 lanes.whole("position", position);
@@ -214,9 +264,9 @@ impl Data {
             }
             Self::Alarms(alarms) => alarms.explain(lanes),
             Self::Password(password) => lanes.whole("password", password),
-            Self::Captures(.., captures) => captures.explain(lanes),
-            Self::Capture(.., capture) => capture.explain(lanes),
-            Self::Scale(.., scale) => scale.explain(lanes),
+            Self::Captures { captures, .. } => captures.explain(lanes),
+            Self::Capture { capture, .. } => capture.explain(lanes),
+            Self::Scale { scale, .. } => scale.explain(lanes),
             Self::Template(_) => {
                 lanes.parts(&[(2, &"low word", &10_000), (2, &"high word", &20_000)]);
                 lanes.whole("integer", 500_000);

@@ -50,6 +50,7 @@ extern crate std;
 mod macros;
 
 mod action;
+mod action_code;
 mod address;
 mod alarms;
 mod byte_order;
@@ -82,7 +83,8 @@ mod weight;
 
 pub use gaugewire_common::{self as common, prelude};
 
-pub use action::{Action, ActionCode};
+pub use action::Action;
+pub use action_code::ActionCode;
 pub use address::Address;
 pub use alarms::{Alarms, CriticalAlarms, SystemAlarms, UserAlarms};
 pub use byte_order::ByteOrder;

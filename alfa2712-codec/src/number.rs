@@ -4,6 +4,11 @@ use core::fmt;
 
 use gaugewire_common::{Decimal, Float32, Value, ValueError};
 
+/// The sign bit of a float.
+pub(crate) const SIGN: u32 = 1 << 31;
+/// The magnitudes, as float bits, from the finest step of a weight to 24 bits of digits.
+const LIKELY: core::ops::Range<u32> = 0.000_009_f32.to_bits()..16_777_216_f32.to_bits();
+
 gaugewire_common::name_table! {
     /// The form of a measured number. Each has a CCMD of its own.
     pub enum Format: "format" {
@@ -58,6 +63,17 @@ impl Number {
             Self::Integer(digits) => {
                 Decimal::new(digits.into(), decimals & 7).unwrap_or_default().into()
             }
+        }
+    }
+
+    /// Whether it has the size of a measurement, which shuffled bytes seldom have.
+    pub(crate) fn is_likely(self) -> bool {
+        match self {
+            Self::Float(value) => {
+                let magnitude = value.to_bits() & !SIGN;
+                magnitude == 0 || LIKELY.contains(&magnitude)
+            }
+            Self::Integer(digits) => digits.unsigned_abs() < 1 << 24,
         }
     }
 

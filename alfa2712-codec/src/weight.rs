@@ -5,6 +5,7 @@ use core::fmt;
 use gaugewire_common::{Flags, Float32, Quantity, Reading, Readings, Unit, ValueError};
 
 use crate::byte_order::{Lanes, Payload, join, split};
+use crate::number::SIGN;
 use crate::{Channel, Format, Number, PerChannel};
 
 gaugewire_common::name_table! {
@@ -174,11 +175,9 @@ impl TryFrom<StatusParts> for WeightStatus {
     }
 }
 
-const SIGN: u32 = 1 << 31;
-/// The magnitudes, as float bits, that a weight can have. The integer form cannot go higher.
-const POSSIBLE: core::ops::Range<u32> = f32::MIN_POSITIVE.to_bits()..2_147_483_648_f32.to_bits();
-/// The magnitudes that a weight is likely to have: from the finest step to 24 bits of digits.
-const LIKELY: core::ops::Range<u32> = 0.000_009_f32.to_bits()..16_777_216_f32.to_bits();
+/// The magnitudes, as float bits, that a weight can have: from under the rounding error of its
+/// finest step to the limit of the integer form.
+const POSSIBLE: core::ops::Range<u32> = 1e-13_f32.to_bits()..2_147_483_648_f32.to_bits();
 
 plain_types! {
     /// One channel's weight as it stands on the wire. [`reading`](Self::reading) tells what it is
@@ -237,14 +236,7 @@ impl Weight {
     pub(crate) fn is_likely(self) -> bool {
         let Self { status, number } = self;
         let enabled = status.flags().contains(WeightFlags::ENABLED);
-        let in_range = match number {
-            Number::Float(value) => {
-                let magnitude = value.to_bits() & !SIGN;
-                magnitude == 0 || LIKELY.contains(&magnitude)
-            }
-            Number::Integer(digits) => digits.unsigned_abs() < 1 << 24,
-        };
-        in_range
+        number.is_likely()
             && status.decimals() <= MAX_DECIMALS
             && status.bits() & UNUSED_BIT == 0
             && (!enabled || status.unit().unit().is_some())

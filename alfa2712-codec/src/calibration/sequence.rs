@@ -104,10 +104,12 @@ impl Calibration {
         CalibrationStep::Submit(match self.state {
             State::ReadPassword(_) => Query::Password.into(),
             State::SetLock(order, password) => {
-                Action::SetLock(password, PerChannel::only(channel, order)).into()
+                Action::SetLock { password, orders: PerChannel::only(channel, order) }.into()
             }
-            State::SetParameters => Action::SetParameters(channel, self.parameters).into(),
-            State::SetScale(scale) => Action::SetScale(channel, scale).into(),
+            State::SetParameters => {
+                Action::SetParameters { channel, parameters: self.parameters }.into()
+            }
+            State::SetScale(scale) => Action::SetScale { channel, scale }.into(),
             State::Capture(point) => Action::Capture(channel, point).into(),
             State::Check => Query::ControlFlags(channel).into(),
             State::Cancel => Action::CancelCalibration(channel).into(),
@@ -148,11 +150,13 @@ impl Calibration {
             }
             (State::Capture(CapturePoint::Empty), None) => State::Prepare(CapturePoint::Loaded),
             (State::Capture(CapturePoint::Loaded) | State::SetScale(_), None) => State::Check,
-            (State::Check, Some(Data::ControlFlags(_, flags))) if !flags.pending.is_usable() => {
+            (State::Check, Some(Data::ControlFlags { flags, .. }))
+                if !flags.pending.is_usable() =>
+            {
                 return self.undo(CalibrationError::Invalid(flags.pending), true);
             }
             // The password is read again, as the manual does not say that it lasts.
-            (State::Check, Some(Data::ControlFlags(..))) | (State::Cancel, None) => {
+            (State::Check, Some(Data::ControlFlags { .. })) | (State::Cancel, None) => {
                 State::ReadPassword(LockOrder::Lock)
             }
             _ => {

@@ -24,6 +24,7 @@ pub(super) fn shows(frame: &InputFrame, query: Query) -> bool {
 pub(super) fn is_unmistakable(frame: &InputFrame, bytes: &[u8]) -> bool {
     let is_sound = |data: &Data| match data {
         Data::Weights(weights) => weights.channels.into_array().iter().all(|one| one.is_likely()),
+        Data::Sensors(sensors) => sensors.parts().1.iter().all(|number| number.is_likely()),
         Data::Other { code, .. } => Query::from_codes(*code, 0).check().is_ok(),
         _ => true,
     };

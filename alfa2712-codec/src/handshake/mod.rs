@@ -72,7 +72,8 @@ pub struct Handshake {
     /// What the output selects, and its TRG.
     selected: Query,
     trigger: Trigger,
-    order_is_proven: bool,
+    /// Whether the instrument has shown its template in the order of the settings.
+    pub(crate) order_is_proven: bool,
     /// The XTD_CCMD of the last mark.
     mark: u8,
     job: Job,

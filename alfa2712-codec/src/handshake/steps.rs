@@ -63,7 +63,8 @@ impl Handshake {
         match (step, self.job) {
             (Step::Look, _) => self.look(&frame, bytes),
             (Step::Probe, _) if matches!(frame.data, Data::Template(_)) => {
-                self.order_is_proven = true;
+                // A NOP that is triggered takes the probe's invalid ACMD off the status.
+                (self.order_is_proven, self.trigger) = (true, Trigger(0));
                 self.begin(&frame);
             }
             (Step::Mark, _) if shows(&frame, self.selected) => self.marked(),
@@ -76,7 +77,7 @@ impl Handshake {
             (Step::Run(watch), Job::Run(action)) => self.run(now, watch, &action, &frame),
             (Step::Diagnose(blame), _) if shows(&frame, self.selected) => {
                 let flags = match frame.data {
-                    Data::ControlFlags(_, flags) => Some(flags.command),
+                    Data::ControlFlags { flags, .. } => Some(flags.command),
                     _ => None,
                 };
                 self.finish(Err(Failure::Refused(blame.refusal(flags))));
@@ -168,7 +169,7 @@ impl Handshake {
         if is_armed(frame) {
             // The instrument has neither taken the frame nor restarted, so it is safe to send again.
             self.unsent |= self.is_time_to_retry(now, "the instrument does not take the command");
-        } else if let Action::SetWindows(port, _) = *action {
+        } else if let Action::SetWindows { port, .. } = *action {
             // The manual says to discard this reply, so the result is read instead.
             self.show_query(Query::Windows(port));
             self.enter(Step::ReadBack);

@@ -102,7 +102,7 @@ impl Handshake {
     fn is_restarting(&self) -> bool {
         matches!(
             (self.step, self.job),
-            (Some(Step::Fire(_) | Step::ReadBack), Job::Run(Action::SetWindows(..)))
+            (Some(Step::Fire(_) | Step::ReadBack), Job::Run(Action::SetWindows { .. }))
         )
     }
 }

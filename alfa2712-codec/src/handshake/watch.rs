@@ -185,7 +185,7 @@ impl Watch {
 
 /// A channel whose status does not yet show what a lock command asked for.
 fn unchanged_lock(action: &Action, frame: &InputFrame) -> Option<Channel> {
-    let (Action::SetLock(_, orders), Data::Weights(weights)) = (action, frame.data) else {
+    let (Action::SetLock { orders, .. }, Data::Weights(weights)) = (action, frame.data) else {
         return None;
     };
     addressed(action).find(|&channel| {

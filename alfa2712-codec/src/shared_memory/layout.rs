@@ -20,7 +20,7 @@ impl Layout {
     /// The layout once `action` has run.
     pub(crate) fn after(mut self, action: &Action) -> Self {
         self.lists.apply(action);
-        if let Action::SetWindows(port, windows) = *action
+        if let Action::SetWindows { port, windows } = *action
             && port == self.port
         {
             self.windows = windows;

@@ -296,8 +296,8 @@ impl Lists {
     pub(crate) fn apply(&mut self, action: &Action) {
         let mut before = *self;
         match *action {
-            Action::SetList(ListId::First, entries) => self.first = entries,
-            Action::SetList(ListId::Second, entries) => self.second = entries,
+            Action::SetList { list: ListId::First, entries } => self.first = entries,
+            Action::SetList { list: ListId::Second, entries } => self.second = entries,
             Action::SetSelectors(selectors) => self.selectors = selectors,
             _ => return,
         }

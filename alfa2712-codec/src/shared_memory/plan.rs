@@ -131,11 +131,13 @@ impl Plan {
     /// selectors, and then the windows, which restart the interfaces.
     pub fn actions(&self) -> impl Iterator<Item = Action> + use<> {
         let lists = [
-            Action::SetList(ListId::First, self.lists.first),
-            Action::SetList(ListId::Second, self.lists.second),
+            Action::SetList { list: ListId::First, entries: self.lists.first },
+            Action::SetList { list: ListId::Second, entries: self.lists.second },
             Action::SetSelectors(self.lists.selectors),
         ];
-        lists.into_iter().chain(self.windows().map(|(port, both)| Action::SetWindows(port, both)))
+        lists
+            .into_iter()
+            .chain(self.windows().map(|(port, both)| Action::SetWindows { port, windows: both }))
     }
 
     fn windows(&self) -> impl Iterator<Item = (Port, Windows)> + use<> {

@@ -37,7 +37,7 @@ impl Instrument {
         self.lists.apply(action);
         match *action {
             Action::SetClock(moment) => self.clock = (moment, Some(now)),
-            Action::SetWindows(port, windows) => port.of(&mut self.ports).windows = windows,
+            Action::SetWindows { port, windows } => port.of(&mut self.ports).windows = windows,
             Action::SetSharedDword(position, value) => {
                 if let Some(dword) = self.memory.get_mut(usize::from(position.get())) {
                     *dword = value;
@@ -79,16 +79,20 @@ impl Weigher {
             Action::Zero(_) => self.start(now, Task::Zero, habits)?,
             Action::Capture(_, point) => self.start(now, Task::Capture(point), habits)?,
             Action::CancelCalibration(_) => self.cancel()?,
-            Action::SetParameters(_, parameters) => self.edit()?.parameters = parameters,
-            Action::SetScale(_, scale) => self.edit()?.scale = scale,
+            Action::SetParameters { parameters, .. } => self.edit()?.parameters = parameters,
+            Action::SetScale { scale, .. } => self.edit()?.scale = scale,
             Action::SetWeighing(modes) => self.modes = *modes.get(channel),
             Action::SetProcessBands(bands) => self.process_band = *bands.get(channel),
             Action::SetMotionBands(bands) => self.motion_band = *bands.get(channel),
-            Action::SetCurrentLimits(_, limits) => self.limits = limits,
+            Action::SetCurrentLimits { limits, .. } => self.limits = limits,
             Action::EnableChannels(on) => self.enabled = *on.get(channel),
-            Action::SetLock(password, _) if password != PASSWORD => return Err(Declined::DENIED),
-            Action::SetLock(_, orders) if *orders.get(channel) == LockOrder::Lock => self.lock()?,
-            Action::SetLock(..) => self.pending = self.pending.or(Some(self.in_use)),
+            Action::SetLock { password, .. } if password != PASSWORD => {
+                return Err(Declined::DENIED);
+            }
+            Action::SetLock { orders, .. } if *orders.get(channel) == LockOrder::Lock => {
+                self.lock()?
+            }
+            Action::SetLock { .. } => self.pending = self.pending.or(Some(self.in_use)),
             Action::RestoreBackup(backups) => {
                 let mut numbered = (1..).zip(self.backups);
                 let found = numbered.find(|(number, _)| *number == backups.get(channel).code());

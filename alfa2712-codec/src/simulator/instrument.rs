@@ -283,11 +283,11 @@ impl Instrument {
             Query::Sensors(kind, format) => Data::Sensors(self.sensors(kind, format)),
             Query::Weighing => Data::Weighing(self.each(|weigher| weigher.modes)),
             Query::Parameters(channel, stage) => {
-                Data::Parameters(channel, stage, curve(channel, stage).parameters)
+                Data::Parameters { channel, stage, parameters: curve(channel, stage).parameters }
             }
             Query::Clock => Data::Clock(self.time(now)),
             Query::ControlFlags(channel) => {
-                Data::ControlFlags(channel, self.channels.get(channel).control_flags())
+                Data::ControlFlags { channel, flags: self.channels.get(channel).control_flags() }
             }
             Query::Identity => Data::Identity(Identity {
                 serial_number: 0x12_AB01,
@@ -299,12 +299,14 @@ impl Instrument {
             }),
             Query::ProcessBands => Data::ProcessBands(self.each(|weigher| weigher.process_band)),
             Query::CurrentLimits(channel) => {
-                Data::CurrentLimits(channel, self.channels.get(channel).limits)
+                Data::CurrentLimits { channel, limits: self.channels.get(channel).limits }
             }
             Query::MotionBands => Data::MotionBands(self.each(|weigher| weigher.motion_band)),
-            Query::Windows(port) => Data::Windows(port, self.ports.get(port as usize)?.windows),
-            Query::List(list @ ListId::First) => Data::List(list, self.lists.first),
-            Query::List(list @ ListId::Second) => Data::List(list, self.lists.second),
+            Query::Windows(port) => {
+                Data::Windows { port, windows: self.ports.get(port as usize)?.windows }
+            }
+            Query::List(list @ ListId::First) => Data::List { list, entries: self.lists.first },
+            Query::List(list @ ListId::Second) => Data::List { list, entries: self.lists.second },
             Query::Selectors => Data::Selectors(self.lists.selectors),
             Query::SharedDword(position) => {
                 Data::SharedDword(position, self.shared_dword(now, position.get()))
@@ -312,15 +314,15 @@ impl Instrument {
             Query::Alarms => Data::Alarms(self.alarms()),
             Query::Password => Data::Password(PASSWORD),
             Query::Captures(channel, stage) => {
-                Data::Captures(channel, stage, curve(channel, stage).captures)
+                Data::Captures { channel, stage, captures: curve(channel, stage).captures }
             }
             Query::Capture(channel, stage, point) => {
                 let both = curve(channel, stage).captures;
                 let capture = if point == CapturePoint::Empty { both.empty } else { both.loaded };
-                Data::Capture(channel, stage, point, capture)
+                Data::Capture { channel, stage, point, capture }
             }
             Query::Scale(channel, stage) => {
-                Data::Scale(channel, stage, curve(channel, stage).scale)
+                Data::Scale { channel, stage, scale: curve(channel, stage).scale }
             }
             Query::Template(echo) => Data::Template(echo),
             Query::Other { .. } => return None,

@@ -1,4 +1,15 @@
-//! Tests of the public interface.
+//! Tests of the Alfa 2712 crate.
 #![cfg(test)]
 
+mod actions;
+mod bench;
+mod calibration;
 mod enip;
+mod frames;
+mod handshake;
+mod line_faults;
+mod properties;
+mod queries;
+mod shared_memory;
+mod simulator;
+mod stored;

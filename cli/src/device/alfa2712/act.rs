@@ -251,29 +251,35 @@ impl Act {
             Self::SetMotionBands(bands) => {
                 Action::SetMotionBands(PerChannel::new(bands.channel1, bands.channel2))
             }
-            Self::SetCurrentLimits { on, low, high } => {
-                Action::SetCurrentLimits(on.channel, CurrentLimits { low, high })
-            }
+            Self::SetCurrentLimits { on, low, high } => Action::SetCurrentLimits {
+                channel: on.channel,
+                limits: CurrentLimits { low, high },
+            },
             Self::EnableChannels { channel1, channel2 } => {
                 Action::EnableChannels(PerChannel::new(channel1, channel2))
             }
             Self::Unlock(locking) => locking.action(LockOrder::Unlock, known)?,
             Self::Lock(locking) => locking.action(LockOrder::Lock, known)?,
-            Self::SetParameters(options) => {
-                Action::SetParameters(options.on.channel, options.parameters()?)
-            }
+            Self::SetParameters(options) => Action::SetParameters {
+                channel: options.on.channel,
+                parameters: options.parameters()?,
+            },
             Self::SetScale { on, decimals, capacity, dead_load } => {
                 let capacity = digits("capacity", capacity, decimals)?;
                 let dead_load = digits("dead load", dead_load, decimals)?;
-                Action::SetScale(on.channel, Scale { capacity, dead_load })
+                Action::SetScale { channel: on.channel, scale: Scale { capacity, dead_load } }
             }
             Self::Capture { on, point } => Action::Capture(on.channel, point),
             Self::CancelCalibration(on) => Action::CancelCalibration(on.channel),
             Self::RestoreBackup { channels, backup } => {
                 Action::RestoreBackup(channels.give(backup))
             }
-            Self::SetWindows { of, read, write } => Action::SetWindows(of, Windows { read, write }),
-            Self::SetList { list, entries } => Action::SetList(list, entry_list(&entries)?),
+            Self::SetWindows { of, read, write } => {
+                Action::SetWindows { port: of, windows: Windows { read, write } }
+            }
+            Self::SetList { list, entries } => {
+                Action::SetList { list, entries: entry_list(&entries)? }
+            }
             Self::SetSelectors { selectors } => {
                 let selectors =
                     selectors.try_into().map_err(|_| Error::usage("give eight bytes"))?;
@@ -320,7 +326,7 @@ impl Locking {
             (None, Some(Data::Password(password))) => password,
             _ => return Err(Error::usage("the frame needs --password, from read-password")),
         };
-        Ok(Action::SetLock(password, self.channels.give(order)))
+        Ok(Action::SetLock { password, orders: self.channels.give(order) })
     }
 }
 

@@ -1,0 +1,150 @@
+//! The calibration sequence against the simulator.
+
+use std::time::Duration;
+
+use alfa2712_codec::prelude::*;
+use alfa2712_codec::{Channel::*, *};
+
+use crate::bench::{Bench, LOADS, habits, real_parameters};
+
+/// Runs `calibration` to its end, and returns that with the ACMDs that were sent.
+fn calibrate(
+    bench: &mut Bench,
+    mut calibration: Calibration,
+    mut prepare: impl FnMut(&mut Bench, &mut Calibration, CapturePoint),
+) -> (Result<(), CalibrationError>, Vec<u8>) {
+    let mut codes = Vec::new();
+    loop {
+        match calibration.step() {
+            CalibrationStep::Submit(command) => {
+                if let Command::Run(action) = command {
+                    codes.push(action.code().code());
+                }
+                calibration.handle_outcome(&bench.run(command));
+            }
+            CalibrationStep::Prepare(point) => {
+                prepare(bench, &mut calibration, point);
+                calibration.proceed();
+            }
+            CalibrationStep::Ended(end) => return (end, codes),
+        }
+    }
+}
+
+fn real() -> Calibration {
+    Calibration::new(Two, real_parameters(), None).unwrap()
+}
+
+fn move_weights(bench: &mut Bench, _: &mut Calibration, point: CapturePoint) {
+    bench.load(Two, if point == CapturePoint::Empty { "20" } else { "120" });
+}
+
+fn set_lock(bench: &mut Bench, order: LockOrder) {
+    let Data::Password(password) = bench.data(Query::Password) else { panic!() };
+    bench.must(Action::SetLock { password, orders: PerChannel::only(Two, order) });
+}
+
+#[test]
+fn a_real_calibration_goes_into_use_and_its_backup_brings_the_old_one_back() {
+    let mut bench = Bench::new();
+    assert_eq!(
+        calibrate(&mut bench, real(), move_weights),
+        (Ok(()), vec![0x70, 0x05, 0x0A, 0x0C, 0x70])
+    );
+    bench.load(Two, "46.58");
+    assert_eq!(bench.net(), [LOADS[0], "channel 2 net 26.5 kg good"]);
+    set_lock(&mut bench, LockOrder::Unlock);
+    bench.must(Action::RestoreBackup(PerChannel::only(Two, Backup::First)));
+    set_lock(&mut bench, LockOrder::Lock);
+    assert_eq!(bench.net(), LOADS);
+}
+
+#[test]
+fn the_three_forms_of_a_capture_agree_though_their_replies_look_alike() {
+    let mut bench = Bench::new();
+    calibrate(&mut bench, real(), move_weights).0.unwrap();
+    bench.instrument().set_habits(habits(|habits| habits.lag = Duration::from_millis(200)));
+    let Data::Captures { captures: both, .. } = bench.data(Query::Captures(Two, Stage::InUse))
+    else {
+        panic!()
+    };
+    assert!(both.empty.time.unwrap() < both.loaded.time.unwrap());
+    for (point, capture) in [(CapturePoint::Empty, both.empty), (CapturePoint::Loaded, both.loaded)]
+    {
+        let data = bench.data(Query::Capture(Two, Stage::InUse, point));
+        assert_eq!(data, Data::Capture { channel: Two, stage: Stage::InUse, point, capture });
+    }
+}
+
+#[test]
+fn a_theoretical_calibration_needs_no_capture() {
+    let digits = |digits| Digits::new(digits).unwrap();
+    let method =
+        Method::Theoretical { cell_capacity: digits(50_000), sensitivity: "2".parse().unwrap() };
+    let parameters = Parameters { method, ..real_parameters() };
+    assert!(Calibration::new(Two, parameters, None).is_err());
+    let scale = Scale { capacity: digits(3000), dead_load: digits(100) };
+    let calibration = Calibration::new(Two, parameters, Some(scale)).unwrap();
+    let mut bench = Bench::new();
+    assert_eq!(
+        calibrate(&mut bench, calibration, |_, _, _| panic!()),
+        (Ok(()), vec![0x70, 0x05, 0x7B, 0x70])
+    );
+    assert_eq!(bench.net()[1], "channel 2 net 36.5 kg good");
+}
+
+#[test]
+fn a_cancel_a_failed_capture_or_a_bad_span_leaves_the_old_calibration_locked() {
+    type Prepare = fn(&mut Bench, &mut Calibration, CapturePoint);
+    let unstable = Failure::Refused(Refusal::Channel(Two, CommandFlags::NOT_STABLE));
+    let cases: [(Prepare, _); 3] = [
+        (|_, calibration, _| calibration.cancel(), CalibrationError::Cancelled),
+        (
+            |b, _, _| b.instrument().set_conditions(Two, WeightFlags::MOTION),
+            CalibrationError::Failed(unstable),
+        ),
+        (|_, _, _| {}, CalibrationError::Invalid(CalibrationFlags::SPAN_TOO_SMALL)),
+    ];
+    for (prepare, error) in cases {
+        let mut bench = Bench::new();
+        let (end, codes) = calibrate(&mut bench, real(), prepare);
+        assert_eq!(end, Err(error));
+        assert!(codes.ends_with(&[0x73, 0x70]));
+        bench.instrument().set_conditions(Two, WeightFlags::empty());
+        assert_eq!(bench.net(), LOADS);
+    }
+}
+
+#[test]
+fn half_a_calibration_is_never_locked() {
+    let mut bench = Bench::new();
+    bench
+        .instrument()
+        .set_habits(habits(|h| h.missing_action = Some(ActionCode::CancelCalibration2)));
+    let (end, codes) = calibrate(&mut bench, real(), |_, calibration, _| calibration.cancel());
+    assert_eq!(end, Err(CalibrationError::Unfinished(Failure::Refused(Refusal::InvalidAction))));
+    assert_eq!(codes, [0x70, 0x05, 0x73]);
+}
+
+#[test]
+fn a_locked_channel_or_a_wrong_password_is_denied() {
+    let unlock =
+        Action::SetLock { password: Password(1), orders: PerChannel::only(Two, LockOrder::Unlock) };
+    for action in [
+        unlock,
+        Action::SetParameters { channel: Two, parameters: real_parameters() },
+        Action::Capture(Two, CapturePoint::Empty),
+    ] {
+        let denied = Failure::Refused(Refusal::Channel(Two, CommandFlags::DENIED));
+        assert_eq!(Bench::new().run(action), Err(denied));
+    }
+}
+
+#[test]
+fn a_lock_that_the_status_does_not_show_is_not_done() {
+    let mut bench = Bench::new();
+    bench.instrument().set_conditions(Two, WeightFlags::UNLOCKED);
+    let Data::Password(password) = bench.data(Query::Password) else { panic!() };
+    let lock = Action::SetLock { password, orders: PerChannel::only(Two, LockOrder::Lock) };
+    assert_eq!(bench.run(lock), Err(Failure::Refused(Refusal::LockUnchanged(Two))));
+}

@@ -90,7 +90,7 @@ impl Weigher {
                 return Err(Declined::DENIED);
             }
             Action::SetLock { orders, .. } if *orders.get(channel) == LockOrder::Lock => {
-                self.lock()?
+                self.lock()?;
             }
             Action::SetLock { .. } => self.pending = self.pending.or(Some(self.in_use)),
             Action::RestoreBackup(backups) => {

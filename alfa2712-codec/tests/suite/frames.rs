@@ -158,8 +158,8 @@ fn no_damage_to_one_byte_and_no_cut_gives_a_message() {
     let frames = [REQUEST, MANUAL_REPLY, WRITE, "01 10 00 00 00 08 C1 CF", "01 83 02 C0 F1"];
     for good in frames.map(hex).into_iter().chain([with_window]) {
         let cuts = (1..good.len()).map(|len| good[..len].to_vec());
-        let changes = (0..good.len()).flat_map(|at| (1..=255).map(move |mask| (at, mask)));
-        let changed = changes.map(|(at, mask)| {
+        let errors = (0..good.len()).flat_map(|at| (1..=255).map(move |mask| (at, mask)));
+        let changed = errors.map(|(at, mask)| {
             let mut bytes = good.clone();
             bytes[at] ^= mask;
             bytes

@@ -255,7 +255,8 @@ fn weights_that_could_be_misread_cost_one_check_for_each_address() {
     let mut bench = Bench::new();
     // With no weight on either scale, only the order of the two status words tells them apart.
     bench.instrument().set_conditions(Two, WeightFlags::MOTION);
-    Channel::ALL.into_iter().for_each(|channel| bench.load(channel, "0"));
+    bench.load(One, "0");
+    bench.load(Two, "0");
     for requests in [5, 6, 7] {
         assert_eq!(bench.net()[0], "channel 1 net 0 kg good (zero)");
         assert_eq!(bench.client.counters().requests, requests);

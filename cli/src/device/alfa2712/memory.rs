@@ -32,11 +32,9 @@ pub(super) struct MemoryOptions {
 
 impl MemoryOptions {
     fn port(&self, link: Link) -> Port {
-        self.port.unwrap_or(match link {
-            Link::Rtu => Port::Serial2,
-            Link::Tcp => Port::Ethernet,
-            _ => Port::Fieldbus,
-        })
+        let modbus = [(Link::Rtu, Port::Serial2), (Link::Tcp, Port::Ethernet)];
+        let usual = modbus.into_iter().find_map(|(own, port)| (own == link).then_some(port));
+        self.port.or(usual).unwrap_or(Port::Fieldbus)
     }
 
     pub(super) fn plan(&self, link: Link) -> Result<Plan> {

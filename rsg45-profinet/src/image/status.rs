@@ -55,7 +55,7 @@ impl Status {
 
     const fn table(direction: Direction) -> [Flags; 256] {
         let mut table = [Flags::empty(); 256];
-        let (mut rest, mut code) = (table.as_mut_slice(), 0_u8);
+        let (mut rest, mut code): (&mut [Flags], u8) = (&mut table, 0);
         while let [flags, later @ ..] = rest {
             *flags = Self(code).meaning(direction);
             (rest, code) = (later, code.wrapping_add(1));

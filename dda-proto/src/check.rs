@@ -2,6 +2,8 @@
 
 use crc::{Crc, NoTable};
 
+use crate::syntax::{Parsed, checked, digit};
+
 gaugewire_common::name_table! {
     /// What follows a record's ETX (§12.2). It is the first digit of the gauge's control code.
     #[doc(alias = "DED", alias = "data error detection")]
@@ -40,8 +42,10 @@ impl Check {
         }
     }
 
-    pub(crate) fn from_code(code: u8) -> Option<Self> {
-        Self::ALL.iter().copied().find(|check| check.code() == code)
+    /// A record under any other check could not be verified, so there is no unknown one to keep.
+    pub(crate) fn parse(input: &[u8]) -> Parsed<'_, Self> {
+        let find = |code| Self::ALL.iter().copied().find(|check| check.code() == code);
+        checked("a check mode from 0 to 2", input, digit, find)
     }
 
     /// The number that follows `record`, which runs from its STX or NAK to its ETX.

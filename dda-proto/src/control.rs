@@ -4,7 +4,7 @@ use gaugewire_common::kit::Writer;
 use gaugewire_common::{Unit, ValueError, code_table};
 
 use crate::Check;
-use crate::syntax::{Parsed, checked, colon, digit, put_digit};
+use crate::syntax::{Parsed, colon, digit, put_digit};
 
 code_table! {
     /// The unit of a gauge's temperatures (§13.6, command 5A).
@@ -100,8 +100,7 @@ impl Default for ControlCode {
 impl ControlCode {
     pub(crate) fn parse(input: &[u8]) -> Parsed<'_, Self> {
         let next = |input| digit(colon(input)?.0);
-        // A record under any other check could not be verified, so there is no unknown one to keep.
-        let (input, check) = checked("a check mode from 0 to 2", input, digit, Check::from_code)?;
+        let (input, check) = Check::parse(input)?;
         let (input, write_timer) = next(input)?;
         let (input, temperature_unit) = next(input)?;
         let (input, linearization) = next(input)?;
@@ -127,11 +126,8 @@ impl ControlCode {
             self.level_mode.code(),
             self.reserved,
         ] {
-            if code > 9 {
-                return Err(ValueError::out_of_range("control code digit", 0, 9, code.into()));
-            }
             out.byte(b':');
-            put_digit(out, code);
+            put_code(out, code)?;
         }
         Ok(())
     }
@@ -147,4 +143,12 @@ impl ControlCode {
             _ => Err(ValueError::rule("the control code's reserved digit", "must be 0")),
         }
     }
+}
+
+pub(crate) fn put_code(out: &mut Writer<'_>, code: u8) -> Result<(), ValueError> {
+    if code > 9 {
+        return Err(ValueError::out_of_range("control code digit", 0, 9, code.into()));
+    }
+    put_digit(out, code);
+    Ok(())
 }

@@ -6,8 +6,8 @@ use gaugewire_common::{Explain, Fields, Unit};
 
 use crate::syntax::{EOT, ETX};
 use crate::{
-    ControlCode, Datum, Fitting, Measurements, Message, Operation, Record, Request,
-    TemperatureUnit, Write,
+    ControlCode, Datum, Fitting, Measurements, Message, Operation, PartialRecord, Record, Reported,
+    Request, TemperatureUnit, Write,
 };
 
 impl Explain for Message {
@@ -94,9 +94,42 @@ fn explain_record(fields: &mut Fields<'_>, record: &Record) {
         }
         Record::ControlCode(code) => explain_control_code(fields, *code),
         Record::HardwareCode(code) => field(fields, "hardware code", code),
-        Record::Error(code) => {
-            let len = fields.rest().iter().take_while(|byte| **byte != ETX).count();
-            fields.take(len, "error", code.described());
+        Record::Error(code) => field(fields, "error", code.described()),
+        Record::Partial(partial) => explain_partial(fields, partial),
+    }
+}
+
+fn reported(fields: &mut Fields<'_>, name: &str, content: Reported<impl Display>) {
+    match content {
+        Reported::Value(value) => field(fields, name, value),
+        Reported::Error(code) => field(fields, name, code.described()),
+    }
+}
+
+fn explain_partial(fields: &mut Fields<'_>, partial: &PartialRecord) {
+    match *partial {
+        PartialRecord::Fitting { floats, sensors } => {
+            reported(fields, "floats", floats);
+            reported(fields, "sensors", sensors);
+        }
+        PartialRecord::SerialNumber { number, version } => {
+            reported(fields, "serial number", number);
+            reported(fields, "software version", version);
+        }
+        PartialRecord::ControlCode {
+            check,
+            write_timer,
+            temperature_unit,
+            linearization,
+            level_mode,
+            reserved,
+        } => {
+            reported(fields, "check", check);
+            reported(fields, "write timer", write_timer);
+            reported(fields, "temperature unit", temperature_unit);
+            reported(fields, "linearization", linearization);
+            reported(fields, "level mode", level_mode);
+            reported(fields, "reserved", reserved);
         }
     }
 }

@@ -4,7 +4,8 @@ use arbitrary::{Arbitrary, Error, Result, Unstructured};
 use gaugewire_common::{List, Text};
 
 use crate::{
-    Datum, ErrorCode, HardwareCode, MAX_SENSORS, Measurements, Message, Read, Record, Resolution,
+    Datum, ErrorCode, HardwareCode, MAX_SENSORS, Measurements, Message, PartialRecord, Read,
+    Record, Reported, Resolution,
 };
 
 impl Arbitrary<'_> for ErrorCode {
@@ -38,6 +39,13 @@ impl Arbitrary<'_> for Record {
     fn arbitrary(u: &mut Unstructured<'_>) -> Result<Self> {
         let read = u.arbitrary()?;
         record(u, read)
+    }
+}
+
+impl Arbitrary<'_> for PartialRecord {
+    fn arbitrary(u: &mut Unstructured<'_>) -> Result<Self> {
+        let read = *u.choose(&[Read::Fitting, Read::SerialNumber, Read::ControlCode])?;
+        partial(u, read)
     }
 }
 
@@ -82,6 +90,36 @@ fn text<const N: usize>(u: &mut Unstructured<'_>) -> Result<Text<N>> {
     Text::decode(&bytes).map_err(|_| Error::IncorrectFormat)
 }
 
+/// The value, unless the lowest bit of `failed` is set. That bit is used up.
+fn reported<T>(failed: &mut u8, code: ErrorCode, value: T) -> Reported<T> {
+    let field = if *failed & 1 == 0 { Reported::Value(value) } else { Reported::Error(code) };
+    *failed >>= 1;
+    field
+}
+
+fn partial(u: &mut Unstructured<'_>, read: Read) -> Result<PartialRecord> {
+    let every_field = if read == Read::ControlCode { 0b11_1111 } else { 0b11 };
+    let (failed, code) = (&mut u.int_in_range(1..=every_field)?, u.arbitrary()?);
+    Ok(match read {
+        Read::Fitting => PartialRecord::Fitting {
+            floats: reported(failed, code, u.arbitrary()?),
+            sensors: reported(failed, code, u.arbitrary()?),
+        },
+        Read::SerialNumber => PartialRecord::SerialNumber {
+            number: reported(failed, code, text(u)?),
+            version: reported(failed, code, text(u)?),
+        },
+        _ => PartialRecord::ControlCode {
+            check: reported(failed, code, u.arbitrary()?),
+            write_timer: reported(failed, code, u.arbitrary()?),
+            temperature_unit: reported(failed, code, u.arbitrary()?),
+            linearization: reported(failed, code, u.arbitrary()?),
+            level_mode: reported(failed, code, u.arbitrary()?),
+            reserved: reported(failed, code, 0),
+        },
+    })
+}
+
 fn record(u: &mut Unstructured<'_>, read: Read) -> Result<Record> {
     if let Some(layout) = read.layout() {
         let level = layout.resolution.level_decimals();
@@ -101,6 +139,9 @@ fn record(u: &mut Unstructured<'_>, read: Read) -> Result<Record> {
         }
         Read::SensorPositions => Record::SensorPositions(each_sensor(u, 1)?),
         _ if u.ratio(1, 8)? => Record::Error(u.arbitrary()?),
+        Read::Fitting | Read::SerialNumber | Read::ControlCode if u.ratio(1, 4)? => {
+            Record::Partial(partial(u, read)?)
+        }
         Read::Fitting => Record::Fitting(u.arbitrary()?),
         Read::SerialNumber => Record::SerialNumber { number: text(u)?, version: text(u)? },
         Read::ControlCode => Record::ControlCode(u.arbitrary()?),

@@ -45,6 +45,7 @@ mod input;
 mod measurements;
 mod message;
 mod parameters;
+mod partial;
 mod poller;
 mod read;
 mod record;
@@ -71,6 +72,7 @@ pub use parameters::{
     Fitting, Float, FloatCount, Gradient, HardwareCode, Length, Position, Sensor, SensorCount,
     SensorPosition,
 };
+pub use partial::{PartialRecord, Reported};
 pub use poller::Poller;
 pub use read::{Read, Resolution};
 pub use record::Record;

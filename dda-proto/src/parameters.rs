@@ -82,12 +82,22 @@ pub struct Fitting {
     pub sensors: SensorCount,
 }
 
+impl FloatCount {
+    pub(crate) fn parse(input: &[u8]) -> Parsed<'_, Self> {
+        checked("1 or 2 floats", input, digit, |n| Self::new(n).ok())
+    }
+}
+
+impl SensorCount {
+    pub(crate) fn parse(input: &[u8]) -> Parsed<'_, Self> {
+        checked("0 to 5 sensors", input, digit, |n| Self::new(n).ok())
+    }
+}
+
 impl Fitting {
     pub(crate) fn parse(input: &[u8]) -> Parsed<'_, Self> {
-        let (input, floats) = checked("1 or 2 floats", input, digit, |n| FloatCount::new(n).ok())?;
-        let (input, ()) = colon(input)?;
-        let (input, sensors) =
-            checked("0 to 5 sensors", input, digit, |n| SensorCount::new(n).ok())?;
+        let (input, floats) = FloatCount::parse(input)?;
+        let (input, sensors) = SensorCount::parse(colon(input)?.0)?;
         Ok((input, Self { floats, sensors }))
     }
 

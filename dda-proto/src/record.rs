@@ -6,7 +6,7 @@ use gaugewire_common::{DecodeError, EncodeError, List, Reading, Readings, Text, 
 use crate::syntax::{Parsed, STX, checked, colon, text};
 use crate::{
     ControlCode, Datum, ErrorCode, Fitting, HardwareCode, MAX_SENSORS, Measurements, Operation,
-    Read, Request, Settings, frame, measurements,
+    PartialRecord, Read, Request, Settings, frame, measurements,
 };
 
 /// The text between STX and ETX that answers a [`Read`] (§12.2).
@@ -53,8 +53,11 @@ pub enum Record {
     ControlCode(ControlCode),
     /// The hardware control code.
     HardwareCode(HardwareCode),
-    /// An error code in place of the identity, the fitting, the serial number or a control code.
+    /// One error code in place of all of the identity, the fitting, the serial number or a control
+    /// code.
     Error(ErrorCode),
+    /// The fitting, the serial number or the firmware control code, with error codes among its fields.
+    Partial(PartialRecord),
 }
 
 impl Record {
@@ -138,15 +141,24 @@ impl Record {
             Read::SensorPositions => {
                 Datum::parse_each(1, input).map(|(i, it)| (i, Self::SensorPositions(it)))
             }
-            _ => match embedded_error(input)? {
-                (rest, Some(code)) => Ok((rest, Self::Error(code))),
-                (_, None) => Self::parse_indivisible(read, input),
-            },
+            _ => {
+                let (rest, all) = text(None, input)?;
+                if let Some(code) = ErrorCode::from_field(all) {
+                    return Ok((rest, Self::Error(code)));
+                }
+                let partial = match (read, embedded_error(input)?.1) {
+                    (Read::Fitting, Some(_)) => PartialRecord::parse_fitting(input),
+                    (Read::SerialNumber, Some(_)) => PartialRecord::parse_serial_number(input),
+                    (Read::ControlCode, Some(_)) => PartialRecord::parse_control_code(input),
+                    _ => return Self::parse_whole(read, input),
+                };
+                partial.map(|(i, it)| (i, Self::Partial(it)))
+            }
         }
     }
 
-    /// The records that are of no use with one field missing.
-    fn parse_indivisible(read: Read, input: &[u8]) -> Parsed<'_, Self> {
+    /// The records whose types have no room for an error code.
+    fn parse_whole(read: Read, input: &[u8]) -> Parsed<'_, Self> {
         match read {
             Read::Fitting => Fitting::parse(input).map(|(i, it)| (i, Self::Fitting(it))),
             Read::ControlCode => {
@@ -156,8 +168,8 @@ impl Record {
                 HardwareCode::parse(input).map(|(i, it)| (i, Self::HardwareCode(it)))
             }
             Read::SerialNumber => {
-                let (input, number) = text_field("a serial number of 50 characters", input)?;
-                let (input, version) = text_field("a version of 6 characters", colon(input)?.0)?;
+                let (input, number) = parse_serial_number(input)?;
+                let (input, version) = parse_version(colon(input)?.0)?;
                 Ok((input, Self::SerialNumber { number, version }))
             }
             _ => text_field("the letters DDA", input).map(|(i, it)| (i, Self::Identity(it))),
@@ -184,6 +196,7 @@ impl Record {
             }
             (Self::ControlCode(code), Read::ControlCode) => code.put(out)?,
             (Self::HardwareCode(code), Read::HardwareCode) => code.put(out),
+            (Self::Partial(partial), _) if partial.read() == read => partial.put(out)?,
             (
                 Self::Error(code),
                 Read::Identity
@@ -204,12 +217,23 @@ pub(crate) fn embedded_error(input: &[u8]) -> Parsed<'_, Option<ErrorCode>> {
     Ok((rest, all.split(|byte| *byte == b':').find_map(ErrorCode::from_field)))
 }
 
+pub(crate) fn parse_serial_number(input: &[u8]) -> Parsed<'_, Text<50>> {
+    text_field("a serial number of 50 characters", input)
+}
+
+pub(crate) fn parse_version(input: &[u8]) -> Parsed<'_, Text<6>> {
+    text_field("a version of 6 characters", input)
+}
+
 fn text_field<'a, const N: usize>(what: &'static str, input: &'a [u8]) -> Parsed<'a, Text<N>> {
     let filled = |field: &[u8]| Text::decode(field).ok().filter(|_| !field.is_empty());
     checked(what, input, |input| text(Some(b':'), input), filled)
 }
 
-fn put_text<const N: usize>(out: &mut Writer<'_>, text: &Text<N>) -> Result<(), ValueError> {
+pub(crate) fn put_text<const N: usize>(
+    out: &mut Writer<'_>,
+    text: &Text<N>,
+) -> Result<(), ValueError> {
     let bytes = text.as_bytes();
     if bytes.is_empty() || bytes.contains(&b':') || ErrorCode::from_field(bytes).is_some() {
         return Err(ValueError::rule("text", "must not be empty, hold ':' or be an error code"));

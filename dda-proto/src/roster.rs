@@ -1,6 +1,9 @@
 //! What has been learnt about each gauge on a bus.
 
-use crate::{Address, Check, Fitting, LevelMode, Read, Record, Settings, TemperatureUnit, Write};
+use crate::{
+    Address, Check, Fitting, LevelMode, PartialRecord, Read, Record, Settings, TemperatureUnit,
+    Write,
+};
 
 /// What is known of one gauge.
 #[derive(Debug, Clone, Copy)]
@@ -70,15 +73,28 @@ impl<const N: usize> Roster<N> {
     }
 
     pub(crate) fn note_record(&mut self, address: Address, record: &Record) {
-        match *record {
-            Record::Fitting(fitting) => self.update(address, |it| it.fitting = Some(fitting)),
-            Record::ControlCode(code) => self.update(address, |it| {
-                it.check = it.other_check.take().filter(|c| *c == code.check).unwrap_or(it.check);
-                it.temperature_unit = Some(code.temperature_unit);
-                it.level_mode = Some(code.level_mode);
-            }),
-            _ => {}
-        }
+        let (check, unit, mode) = match *record {
+            Record::Fitting(fitting) => {
+                return self.update(address, |it| it.fitting = Some(fitting));
+            }
+            Record::ControlCode(code) => {
+                (Some(code.check), Some(code.temperature_unit), Some(code.level_mode))
+            }
+            Record::Partial(PartialRecord::ControlCode {
+                check,
+                temperature_unit,
+                level_mode,
+                ..
+            }) => (check.value().ok(), temperature_unit.value().ok(), level_mode.value().ok()),
+            _ => return,
+        };
+        self.update(address, |it| {
+            if let Some(named) = check {
+                it.check = it.other_check.take().filter(|c| *c == named).unwrap_or(it.check);
+            }
+            it.temperature_unit = unit.or(it.temperature_unit);
+            it.level_mode = mode.or(it.level_mode);
+        });
     }
 
     /// The gauge is about to be told to store `write`, so what that changes is in doubt.

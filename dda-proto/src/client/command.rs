@@ -75,7 +75,8 @@ pub enum Refusal {
     /// NAK: the EEPROM write failed, and may have left the value in part.
     #[error("the gauge could not store the value: {}", .0.described())]
     NotStored(ErrorCode),
-    /// The gauge sent an error code in place of a stored value or a read-back.
+    /// The gauge sent an error code in place of a read-back, a whole stored record, or a field of
+    /// one that the command depends on.
     #[error("the gauge answers {}", .0.described())]
     Error(ErrorCode),
 }

@@ -71,7 +71,16 @@ impl Client {
             (.., Record::Error(code)) => {
                 return Stage::Ended(Err(Failure::Refused(Refusal::Error(code))));
             }
-            (Stage::Learning(_), ..) => return self.first_stage(),
+            (Stage::Learning(asked), _, record) => {
+                let error = if let Record::Partial(it) = record { it.error() } else { None };
+                return match (self.first_stage(), error) {
+                    // A field that is needed is an error code, so asking again would never end.
+                    (Stage::Learning(again), Some(code)) if again == asked => {
+                        Stage::Ended(Err(Failure::Refused(Refusal::Error(code))))
+                    }
+                    (next, _) => next,
+                };
+            }
             (Stage::Reading(_), Command::MeasureAll(resolution), Record::Measurements(it))
                 if it.average_temperature.is_some() =>
             {

@@ -73,7 +73,7 @@ pub(crate) fn writes() -> [(Write, u8, &'static str); 8] {
 
 /// Checks both directions, every shorter buffer, and that each byte is explained.
 #[track_caller]
-fn assert_frame(request: Option<Request>, message: &Message, bytes: &[u8]) {
+pub(crate) fn assert_frame(request: Option<Request>, message: &Message, bytes: &[u8]) {
     let encode = |out: &mut [u8]| message.encode(Settings::new(), out);
     assert_eq!(*List::<u8, { Message::MAX_LEN }>::encoded(encode).unwrap(), *bytes);
     assert_eq!(Message::decode(Settings::new(), request, bytes).as_ref(), Ok(message));

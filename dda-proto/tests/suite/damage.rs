@@ -31,7 +31,11 @@ fn has_content(event: &Event<Message>) -> bool {
 fn no_damaged_record_read_back_or_nak_is_taken() {
     let reads = READS.map(|(_, code, text)| (code, record(text)));
     let writes = writes().map(|(_, code, text)| (code, record(text)));
-    let others = [(0x2D, record("E102:E102:-8.42")), (0x56, summed(0x15, "E300"))];
+    let others = [
+        (0x2D, record("E102:E102:-8.42")),
+        (0x50, record("0:E300:1:0:1:0")),
+        (0x56, summed(0x15, "E300")),
+    ];
     for (code, summed) in reads.into_iter().chain(writes).chain(others) {
         let request = Request::decode(&[0xC0, code]).ok();
         let message = Message::decode(KNOWN, request, &summed).unwrap();

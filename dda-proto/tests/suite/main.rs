@@ -6,6 +6,7 @@ mod commands;
 mod damage;
 mod line;
 mod listening;
+mod partial;
 mod properties;
 mod reading;
 mod records;

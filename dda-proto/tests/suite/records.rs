@@ -56,8 +56,6 @@ fn an_error_code_replaces_one_field_and_leaves_the_others() {
     let lost = Record::decode(KNOWN, LEVEL, &record("E102")).unwrap().readings().next().unwrap();
     assert_eq!((lost.value(), lost.flags(), lost.code()), (None, Flags::MISSING_FLOAT, Some(102)));
     assert_eq!(readings(KNOWN, Read::AverageAndTemperatures, "E201").len(), 1);
-    let fitting = Record::decode(KNOWN, Read::Fitting, &record("2:E300"));
-    assert_eq!(fitting, Ok(Record::Error("E300".parse().unwrap())));
 }
 
 #[test]

@@ -20,12 +20,14 @@ fn each_kind_of_message_has_its_json_form() {
     );
     let zeros = r#""zero_positions":{"product":"-1.000","interface":"E300"}"#;
     let serial = r#""serial_number":{"number":"42","version":"V1.000"}"#;
+    let partial = r#""partial":{"fitting":{"floats":{"value":2},"sensors":{"error":"E300"}}}"#;
     let echo = r#"{"echo":{"address":192,"operation":{"write":"gradient"}}}"#;
     let data = r#"{"data":{"calibration":{"float":"product","position":"2.500"}}}"#;
     for (code, bytes, json) in [
         (0x2B, record("1.0:E102:-4"), read(r#"{"levels_and_average":"coarse"}"#, measurements)),
         (0x01, record("DDA"), read(r#""identity""#, r#""identity":"DDA""#)),
         (0x4B, record("2:5"), read(r#""fitting""#, r#""fitting":{"floats":2,"sensors":5}"#)),
+        (0x4B, record("2:E300"), read(r#""fitting""#, partial)),
         (0x4C, record("9.05000"), read(r#""gradient""#, r#""gradient":"9.05000""#)),
         (0x4D, record("-1.000:E300"), read(r#""zero_positions""#, zeros)),
         (0x4E, record("5.0"), read(r#""sensor_positions""#, r#""sensor_positions":["5.0"]"#)),

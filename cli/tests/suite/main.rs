@@ -5,6 +5,7 @@ mod alfa2712;
 mod bextra;
 mod dda;
 mod harness;
+mod profinet;
 mod rsg45;
 mod usage;
 mod uwt600;

@@ -230,6 +230,7 @@ impl Weight {
             .with_unit(status.unit().unit())
             .with_channel(channel.number())
             .with_code(status.bits())
+            .with_display_decimals(status.decimals())
     }
 
     /// Whether this looks like the work of an instrument, and not like shuffled bytes.

@@ -30,9 +30,13 @@ pub fn command() -> Command {
             .arg_required_else_help(true)
             .subcommands(device::ALL.iter().map(|entry| (entry.arguments)(verb)))
     });
-    let completions = Command::new("completions")
-        .about("Print the completion script for a shell")
-        .arg(Arg::new("SHELL").required(true).value_parser(value_parser!(Shell)));
+    let completions =
+        Command::new("completions").about("Print the completion script for a shell").arg(
+            Arg::new("SHELL")
+                .help("The shell that will read the script")
+                .required(true)
+                .value_parser(value_parser!(Shell)),
+        );
     Command::new("gaugewire")
         .version(env!("CARGO_PKG_VERSION"))
         .about(env!("CARGO_PKG_DESCRIPTION"))

@@ -2,7 +2,7 @@
 
 use gaugewire_common::{Defect, LinkError, Source};
 
-use crate::device;
+use crate::device::{self, Device};
 use crate::error::Result;
 use crate::listen::Listen;
 use crate::port::{Endpoint, LineSettings};
@@ -104,30 +104,31 @@ impl Sample {
     }
 
     /// Names the devices and options under which the bytes decode better than they did as `own`.
-    pub(crate) fn better_fit(&self, own: Tally) -> Option<String> {
+    pub(crate) fn better_fit<D: Device>(&self, device: &D, own: Tally) -> Option<String> {
         let values = |tally: Tally| tally.readings - tally.bad_readings;
         if values(own) > 0 || (own.errors > 0 && own.messages > own.errors) {
             return None;
         }
-        let mut fits: Vec<(u64, String)> = Vec::new();
+        let values_as = |listener: Result<Box<dyn Listen>>| {
+            let tally = self.tally(listener.ok()?).ok()?;
+            (tally.errors == 0 && tally.messages > 0).then(|| values(tally))
+        };
+        let mut fits = Vec::new();
+        for (options, other) in device.byte_orders() {
+            // An image has no checksum, so only its values speak for a byte order.
+            let values = values_as(other.listener()).filter(|values| *values > 0);
+            fits.extend(values.map(|values| (values, options)));
+        }
         for entry in device::ALL {
             for options in entry.variants {
-                let Ok(tally) = (entry.listener)(options).and_then(|other| self.tally(other))
-                else {
-                    continue;
-                };
-                if tally.errors == 0 && tally.messages > 0 && (own.errors > 0 || values(tally) > 0)
-                {
-                    fits.push((
-                        values(tally),
-                        format!("`{}`", format!("{} {options}", entry.name).trim()),
-                    ));
-                }
+                let values = values_as((entry.listener)(options));
+                let values = values.filter(|values| own.errors > 0 || *values > 0);
+                fits.extend(values.map(|values| (values, format!("{} {options}", entry.name))));
             }
         }
         let best = fits.iter().map(|(values, _)| *values).max()?;
-        let names: Vec<_> =
-            fits.into_iter().filter(|fit| fit.0 == best).map(|fit| fit.1).take(3).collect();
+        let names = fits.iter().filter(|(values, _)| *values == best).take(3);
+        let names: Vec<_> = names.map(|(_, name)| format!("`{}`", name.trim())).collect();
         Some(format!("these bytes fit {}", names.join(" or ")))
     }
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 use std::time::Duration;
 
-use gaugewire_common::Decimal;
+use gaugewire_common::{Decimal, Unit};
 
 use crate::error::{Error, Result};
 use crate::port::{Endpoint, LineSettings, Parity};
@@ -63,7 +63,7 @@ pub struct ConnectOptions {
     /// How long to wait for a reply, as in 1s or 250ms
     #[arg(long, value_name = "TIME", value_parser = parse_timeout)]
     pub timeout: Option<Duration>,
-    /// How many more times to send a read that gets no good reply; a command is never repeated
+    /// How many more times to send a read that gets no good reply; nothing unsafe is ever repeated
     #[arg(long, value_name = "N")]
     pub retries: Option<u8>,
 }
@@ -138,4 +138,12 @@ fn parse_timeout(text: &str) -> std::result::Result<Duration, String> {
     Some(parse_duration(text)?)
         .filter(|time| allowed.contains(time))
         .ok_or_else(|| "a timeout is from 1ms to 1h".into())
+}
+
+/// Reads the unit of a scale.
+pub fn parse_weight_unit(text: &str) -> std::result::Result<Unit, String> {
+    const UNITS: [Unit; 6] =
+        [Unit::Gram, Unit::Kilogram, Unit::Tonne, Unit::Pound, Unit::Newton, Unit::Kilonewton];
+    let unit = text.parse().ok().filter(|unit| UNITS.contains(unit));
+    unit.ok_or_else(|| format!("a weight is in one of {}", UNITS.map(Unit::name).join(", ")))
 }

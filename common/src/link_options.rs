@@ -80,7 +80,8 @@ impl LinkOptions {
         self.quiet.duration()
     }
 
-    /// How many more times a read is sent when it gets no good reply. Never applies to a command.
+    /// How many more times a request that is safe to repeat, such as a read, is sent when it gets
+    /// no good reply. Any other is sent once.
     pub const fn retries(&self) -> u8 {
         self.retries
     }

@@ -21,6 +21,7 @@ pub struct Reading {
     channel: Option<u8>,
     group: Option<Group>,
     unit: Option<Unit>,
+    display_decimals: Option<u8>,
 }
 
 impl Reading {
@@ -30,14 +31,15 @@ impl Reading {
         let value = value.into();
         let flags = if value.is_finite() { flags } else { flags | Flags::NOT_A_NUMBER };
         let value = (flags.quality() != Quality::Bad).then_some(value);
-        Self { value, flags, code: None, quantity, channel: None, group: None, unit: None }
+        Self { value, flags, ..Self::bad(quantity, flags) }
     }
 
     /// A bad reading. [`Flags::FAULT`] is added if `flags` give no other reason for it.
     #[inline]
     pub fn bad(quantity: Quantity, flags: Flags) -> Self {
         let flags = if flags.quality() == Quality::Bad { flags } else { flags | Flags::FAULT };
-        Self { value: None, flags, code: None, quantity, channel: None, group: None, unit: None }
+        let (value, code, channel, group, unit, display_decimals) = Default::default();
+        Self { value, flags, code, quantity, channel, group, unit, display_decimals }
     }
 
     /// Adds flags, and drops the value if they make the reading bad.
@@ -71,6 +73,12 @@ impl Reading {
         Self { code: Some(code), ..self }
     }
 
+    /// Sets how many decimals the instrument's own display gives a value that it sends as a float.
+    #[inline]
+    pub const fn with_display_decimals(self, decimals: u8) -> Self {
+        Self { display_decimals: Some(decimals), ..self }
+    }
+
     /// What is measured.
     pub const fn quantity(&self) -> Quantity {
         self.quantity
@@ -84,6 +92,13 @@ impl Reading {
     /// The number, only if the reading is good.
     pub fn good_value(&self) -> Option<Value> {
         self.value.filter(|_| self.quality() == Quality::Good)
+    }
+
+    /// The number as the instrument shows it: a float of 3.82 on a scale with three decimals prints
+    /// as `3.820`. Zeros are added, and no digit is ever dropped.
+    pub fn display_value(&self) -> Option<impl fmt::Display + use<>> {
+        let decimals = self.display_decimals.unwrap_or(0);
+        self.value.map(|value| value.padded(decimals))
     }
 
     /// The unit; `None` if neither the wire nor a setting gives it.
@@ -125,7 +140,7 @@ impl fmt::Display for Reading {
             write!(f, "{} {channel} ", self.group.map_or("channel", Group::name))?;
         }
         write!(f, "{}", self.quantity)?;
-        if let Some(value) = self.value {
+        if let Some(value) = self.display_value() {
             write!(f, " {value}")?;
             if let Some(unit) = self.unit {
                 write!(f, " {unit}")?;
@@ -158,8 +173,8 @@ impl<T: Readings> Readings for Option<T> {
 impl arbitrary::Arbitrary<'_> for Reading {
     fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
         let measured = Self::new(u.arbitrary()?, u.arbitrary::<Value>()?, u.arbitrary()?);
-        let (code, channel, group, unit) = u.arbitrary()?;
-        Ok(Self { code, channel, group, unit, ..measured })
+        let (code, channel, group, unit, display_decimals) = u.arbitrary()?;
+        Ok(Self { code, channel, group, unit, display_decimals, ..measured })
     }
 }
 
@@ -178,12 +193,32 @@ mod stored {
         quality: Quality,
         flags: Flags,
         code: Option<u16>,
+        display_decimals: Option<u8>,
     }
 
     impl From<super::Reading> for Reading {
         fn from(reading: super::Reading) -> Self {
-            let super::Reading { value, flags, code, quantity, channel, group, unit } = reading;
-            Self { quantity, channel, group, value, unit, quality: flags.quality(), flags, code }
+            let super::Reading {
+                value,
+                flags,
+                code,
+                quantity,
+                channel,
+                group,
+                unit,
+                display_decimals,
+            } = reading;
+            Self {
+                quantity,
+                channel,
+                group,
+                value,
+                unit,
+                quality: flags.quality(),
+                flags,
+                code,
+                display_decimals,
+            }
         }
     }
 
@@ -191,14 +226,24 @@ mod stored {
         type Error = ValueError;
 
         fn try_from(stored: Reading) -> Result<Self, ValueError> {
-            let Reading { quantity, channel, group, value, unit, quality, flags, code } = stored;
+            let Reading {
+                quantity,
+                channel,
+                group,
+                value,
+                unit,
+                quality,
+                flags,
+                code,
+                display_decimals,
+            } = stored;
             if quality != flags.quality() {
                 return Err(ValueError::rule("quality", "must follow from the flags"));
             }
             if value.map(Value::is_finite) != (quality != Quality::Bad).then_some(true) {
                 return Err(ValueError::rule("value", "must be null if bad, and finite if not"));
             }
-            Ok(Self { value, flags, code, quantity, channel, group, unit })
+            Ok(Self { value, flags, code, quantity, channel, group, unit, display_decimals })
         }
     }
 }

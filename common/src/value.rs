@@ -1,6 +1,6 @@
 //! The number in a reading.
 
-use core::fmt;
+use core::fmt::{self, Write};
 
 use crate::{Decimal, Float32, Float64};
 
@@ -28,6 +28,11 @@ impl Value {
             Self::Float32(value) => value.get().into(),
             Self::Float64(value) => value.get(),
         }
+    }
+
+    /// Prints with at least `decimals` decimals.
+    pub(crate) fn padded(self, decimals: u8) -> impl fmt::Display {
+        Padded(self, decimals)
     }
 
     /// Whether it is neither NaN nor infinite.
@@ -60,5 +65,36 @@ impl fmt::Display for Value {
             Self::Float32(value) => value.fmt(f),
             Self::Float64(value) => value.fmt(f),
         }
+    }
+}
+
+struct Padded(Value, u8);
+
+impl fmt::Display for Padded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(value, wanted) = *self;
+        let mut digits = DecimalCounter { out: &mut *f, decimals: None };
+        write!(digits, "{value}")?;
+        let printed = digits.decimals;
+        if printed.is_none() && wanted > 0 {
+            f.write_char('.')?;
+        }
+        (printed.unwrap_or(0)..wanted).try_for_each(|_| f.write_char('0'))
+    }
+}
+
+/// Passes text on, and counts what follows the point.
+struct DecimalCounter<W> {
+    out: W,
+    decimals: Option<u8>,
+}
+
+impl<W: Write> Write for DecimalCounter<W> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        for byte in text.bytes() {
+            let counted = self.decimals.map(|count| count.saturating_add(1));
+            self.decimals = counted.or((byte == b'.').then_some(0));
+        }
+        self.out.write_str(text)
     }
 }

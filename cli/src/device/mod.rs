@@ -10,6 +10,7 @@ mod uwt600;
 use std::ops::RangeInclusive;
 
 use clap::{ArgMatches, Command};
+use gaugewire_common::ValueError;
 use gaugewire_common::sim::Simulate;
 
 pub use self::bus::bus;
@@ -61,6 +62,20 @@ pub trait Device: clap::Args + Clone + 'static {
 
     /// What `encode` and `send` take as COMMAND.
     type Command: clap::Subcommand;
+
+    /// Fails if the link has no such address.
+    fn check_address(&self, address: u8) -> Result {
+        let (first, last) = Self::ADDRESSES.into_inner();
+        if Self::ADDRESSES.contains(&address) || Self::ADDRESSES.is_empty() {
+            return Ok(());
+        }
+        Err(ValueError::out_of_range("address", first.into(), last.into(), address.into()).into())
+    }
+
+    /// The same link in each byte order, with the option that selects it.
+    fn byte_orders(&self) -> Vec<(String, Self)> {
+        Vec::new()
+    }
 
     /// For `decode`: see [`listen::stream`](crate::listen::stream) and
     /// [`listen::records`](crate::listen::records).

@@ -54,7 +54,7 @@ fn write_reading(text: &mut Vec<u8>, reading: &Reading) -> io::Result<()> {
     let start = text.len();
     text.extend_from_slice(reading.quantity().name().as_bytes());
     pad(text, start + 7);
-    match reading.value() {
+    match reading.display_value() {
         Some(value) => write!(text, "{value}")?,
         None => text.extend_from_slice(b"no value"),
     }

@@ -16,7 +16,7 @@ pub(crate) fn reading_row(time: &str, address: Option<u8>, reading: &Reading) ->
         optional(reading.group()),
         optional(reading.channel()),
         reading.quantity().to_string(),
-        optional(reading.value()),
+        optional(reading.display_value()),
         optional(reading.unit()),
         reading.quality().to_string(),
         reading.flags().to_string().replace(',', ""),

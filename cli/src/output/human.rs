@@ -37,7 +37,7 @@ pub(crate) const VALUE_COLUMN: usize = 2;
 /// Channel, quantity, value with its unit, quality and flags.
 pub(crate) fn reading_cells(reading: &Reading) -> Vec<String> {
     let group = reading.group().map_or("channel", Group::name);
-    let value = match (reading.value(), reading.unit()) {
+    let value = match (reading.display_value(), reading.unit()) {
         (Some(value), Some(unit)) => format!("{value} {unit}"),
         (Some(value), None) => value.to_string(),
         (None, _) => "no value".into(),
@@ -76,18 +76,15 @@ fn add(lines: &mut Vec<String>, indent: &str, label: &str, value: &Value) {
     let deeper = format!("{indent}  ");
     match value {
         Value::Null => lines.push(format!("{indent}{label}")),
-        // An enum's variant, or a wrapper: its name joins the label and costs no level.
-        Value::Object(fields) if fields.len() == 1 || shown(fields).count() == 1 => {
+        Value::Object(fields) if is_wrapper(label) => add_fields(lines, indent, fields),
+        // An enum's variant: its name joins the label, and costs no level.
+        Value::Object(fields) if shown(fields).count() == 1 => {
             for (key, inner) in shown(fields) {
-                let key = words(key);
-                let label = if is_wrapper(label) { key } else { format!("{label}, {key}") };
-                add(lines, indent, &label, inner);
+                let joined = format!("{label}, {}", words(key));
+                add(lines, indent, if is_wrapper(key) { label } else { &joined }, inner);
             }
         }
         Value::Object(fields) if !folds(indent, label, value) => {
-            if is_wrapper(label) {
-                return add_fields(lines, indent, fields);
-            }
             lines.push(format!("{indent}{label}:"));
             add_fields(lines, &deeper, fields);
         }
@@ -101,22 +98,26 @@ fn add(lines: &mut Vec<String>, indent: &str, label: &str, value: &Value) {
     }
 }
 
-/// Names that only hold a message's structure, and tell a reader nothing.
+/// Names that, on an object, only hold a message's structure and tell a reader nothing.
 fn is_wrapper(label: &str) -> bool {
-    matches!(label, "body" | "content")
+    matches!(label, "body" | "content" | "frame" | "data" | "channels")
 }
 
 fn is_nested(value: &Value) -> bool {
     value.is_object() || value.is_array()
 }
 
+/// How many levels of objects `value` has.
+fn depth(value: &Value) -> usize {
+    match value {
+        Value::Object(fields) => 1 + fields.values().map(depth).max().unwrap_or(0),
+        Value::Array(items) => items.iter().map(|item| 2 * depth(item)).max().unwrap_or(0),
+        _ => 0,
+    }
+}
+
 fn folds(indent: &str, label: &str, value: &Value) -> bool {
-    let is_flat = |field: &Value| match field {
-        Value::Array(items) => !items.iter().any(is_nested),
-        other => !other.is_object(),
-    };
-    value.as_object().is_some_and(|fields| fields.values().all(is_flat))
-        && indent.len() + label.len() + inline(value).len() < FOLD_WIDTH
+    depth(value) <= 2 && indent.len() + label.len() + inline(value).len() < FOLD_WIDTH
 }
 
 /// The fields that say something: not those that are absent or empty, unless they are all there is.
@@ -136,7 +137,7 @@ fn inline(value: &Value) -> String {
         Value::Array(items) => words(&items.iter().map(inline).collect::<Vec<_>>().join(", ")),
         Value::Object(fields) => {
             let field = |(key, value): (&String, &Value)| match value {
-                Value::Array(_) => format!("{} ({})", words(key), inline(value)),
+                Value::Array(_) | Value::Object(_) => format!("{} ({})", words(key), inline(value)),
                 _ => format!("{} {}", words(key), inline(value)),
             };
             let text = shown(fields).map(field).collect::<Vec<_>>().join(", ");
@@ -146,5 +147,5 @@ fn inline(value: &Value) -> String {
 }
 
 fn words(name: &str) -> String {
-    name.replace('_', " ")
+    name.replace('_', " ").replace("channel1", "channel 1").replace("channel2", "channel 2")
 }

@@ -88,7 +88,7 @@ impl Arguments {
             summarise(tally, output)?;
         }
         read?;
-        if let Some(hint) = sample.better_fit(tally) {
+        if let Some(hint) = sample.better_fit(device, tally) {
             output.notice("hint", hint);
         }
         if tally.messages == 0 && tally.errors == 0 {
@@ -162,7 +162,11 @@ fn decode_bytes(
     sample: &mut Sample,
 ) -> Result {
     let mut reader = Reader::new(input.read, format);
-    while let Some(chunk) = reader.next_chunk()? {
+    let end = loop {
+        let chunk = match reader.next_chunk() {
+            Ok(Some(chunk)) => chunk,
+            end => break end.map(drop),
+        };
         sample.push(chunk.source, chunk.bytes, chunk.ends_record);
         listener.feed(chunk.source, chunk.bytes, report)?;
         if chunk.ends_record {
@@ -171,8 +175,9 @@ fn decode_bytes(
         if input.live {
             report.flush()?;
         }
-    }
-    listener.finish(report)
+    };
+    listener.finish(report)?;
+    Ok(end?)
 }
 
 fn summarise(tally: Tally, output: &mut Output) -> Result {

@@ -65,6 +65,7 @@ impl Arguments {
         output: &mut Output,
     ) -> Result {
         let addresses = self.connect.address.all_or([D::DEFAULT_ADDRESS]);
+        addresses.iter().try_for_each(|address| device.check_address(*address))?;
         let mut session = Session::new(device, &self.connect, matches, addresses.clone());
         let form = if self.csv {
             Form::Csv { has_header: false }

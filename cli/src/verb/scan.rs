@@ -46,6 +46,7 @@ impl Arguments {
         let alone = D::DEFAULT_ADDRESS..=D::DEFAULT_ADDRESS;
         let addresses =
             self.connect.address.all_or(if meter.has_addresses() { D::ADDRESSES } else { alone });
+        addresses.iter().try_for_each(|address| device.check_address(*address))?;
         let redraw = std::io::stderr().is_terminal() && !self.connect.line.trace;
         let (mut found, mut last_failure) = (0, None);
         interrupt::catch();

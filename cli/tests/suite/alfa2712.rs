@@ -19,7 +19,7 @@ fn image(command: &str) -> String {
 fn the_manuals_reply_is_decoded() {
     let decoded = run(&format!("decode alfa2712 --json {MANUAL_REPLY}")).exits(0);
     assert_eq!(decoded.readings(), ["net 3.82 g good", "net 0.815 g good"]);
-    run(&format!("decode alfa2712 {MANUAL_REPLY}")).exits(0).says("channel1 busy");
+    run(&format!("decode alfa2712 {MANUAL_REPLY}")).exits(0).says("channel 1 busy").says("3.820 g");
     let damaged = MANUAL_REPLY.replace("7A", "7B");
     let decoded = run(&format!("decode alfa2712 --json {damaged}")).exits(1).says("checksum");
     assert_eq!(decoded.readings(), [""; 0]);

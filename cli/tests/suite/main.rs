@@ -4,7 +4,11 @@
 mod alfa2712;
 mod bextra;
 mod dda;
+mod diagnosis;
+mod docs;
+mod forms;
 mod harness;
+mod logging;
 mod profinet;
 mod rsg45;
 mod usage;

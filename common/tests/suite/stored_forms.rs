@@ -22,7 +22,7 @@ fn refused<T: DeserializeOwned>(json: &str) -> bool {
     serde_json::from_str::<T>(json).is_err()
 }
 
-const READING: &str = r#"{"quantity":"net","channel":2,"group":"maths","value":{"decimal":"1.50"},"unit":"kg","quality":"uncertain","flags":["tared","motion"],"code":7}"#;
+const READING: &str = r#"{"quantity":"net","channel":2,"group":"maths","value":{"decimal":"1.50"},"unit":"kg","quality":"uncertain","flags":["tared","motion"],"code":7,"display_decimals":null}"#;
 
 #[test]
 fn the_forms_are_pinned() {

@@ -66,6 +66,16 @@ fn a_float_prints_its_shortest_digits_and_reads_a_decimal_comma() {
 }
 
 #[test]
+fn a_float_is_padded_to_the_displays_decimals_and_never_rounded() {
+    let shown = |value: f32, decimals| {
+        let reading = Reading::new(Quantity::Net, value, Flags::empty());
+        reading.with_display_decimals(decimals).display_value().unwrap().to_string()
+    };
+    assert_eq!([shown(3.82, 3), shown(-5.0, 1), shown(5.0, 0)], ["3.820", "-5.0", "5"]);
+    assert_eq!(shown(3.8256, 2), "3.8256");
+}
+
+#[test]
 fn a_bad_reading_has_no_value_however_it_became_bad() {
     let good = Reading::new(Quantity::Net, decimal("1.5"), Flags::TARED);
     assert_eq!((good.quality(), good.good_value()), (Quality::Good, Some(decimal("1.5").into())));

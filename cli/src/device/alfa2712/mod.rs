@@ -182,6 +182,21 @@ impl Device for Alfa2712 {
 
     type Command = Command;
 
+    fn check_address(&self, address: u8) -> Result {
+        if self.link != Link::Rtu {
+            return Ok(());
+        }
+        let request = Message::read_request(Address::new(address)?, Settings::new())?;
+        Ok(request.encode(Settings::new(), &mut [0; Message::MAX_LEN]).map(drop)?)
+    }
+
+    fn byte_orders(&self) -> Vec<(String, Self)> {
+        let in_order = |order: &ByteOrder| {
+            (format!("--byte-order {order}"), Self { byte_order: Some(*order), ..self.clone() })
+        };
+        ByteOrder::ALL.iter().map(in_order).collect()
+    }
+
     fn listener(&self) -> Result<Box<dyn Listen>> {
         let settings = self.settings()?;
         Ok(match self.link {

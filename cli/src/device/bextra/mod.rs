@@ -32,7 +32,7 @@ pub(super) struct Bextra {
     #[arg(long, value_name = "0-4")]
     decimals: Option<Decimals>,
     /// The unit on the scale's display, such as kg
-    #[arg(long)]
+    #[arg(long, value_parser = crate::options::parse_weight_unit)]
     unit: Option<Unit>,
     /// The wiring: an RS-485 bus or an RS-232 ring
     #[arg(long, value_name = "bus|ring", default_value = "bus")]

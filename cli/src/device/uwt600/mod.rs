@@ -59,7 +59,7 @@ pub(super) struct Uwt600 {
     #[arg(long, value_name = "0-3")]
     decimals: Option<Decimals>,
     /// The unit of weights that come without one, such as kg
-    #[arg(long)]
+    #[arg(long, value_parser = crate::options::parse_weight_unit)]
     unit: Option<Unit>,
     /// Slave protocol: send `tara` and `zero`, or `A` and `Z`; both are always read
     #[arg(long, value_name = "words|letters", default_value = "words")]

@@ -75,7 +75,8 @@ fn every_ccmd_has_a_name_and_is_answered() {
             assert_eq!(&image(&format!("read-{name} {variant}"))[6..8], code, "{name} {variant}");
             seen.insert(code);
         }
-        run(&format!("send alfa2712 sim read-{name} {}", variants[0])).exits(0).says("data");
+        let answer = run(&format!("send alfa2712 sim --json read-{name} {}", variants[0])).exits(0);
+        assert!(answer.json()[0]["message"]["frame"]["data"].is_object(), "{answer:#?}");
     }
     assert_eq!(seen.len(), 47);
 }

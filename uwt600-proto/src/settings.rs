@@ -82,13 +82,13 @@ impl Settings {
     }
 
     /// Sets the [`decimals`](Self::decimals).
-    pub const fn with_decimals(self, decimals: Option<Decimals>) -> Self {
-        Self { decimals, ..self }
+    pub const fn with_decimals(self, decimals: Decimals) -> Self {
+        Self { decimals: Some(decimals), ..self }
     }
 
     /// Sets the [`unit`](Self::unit).
-    pub const fn with_unit(self, unit: Option<Unit>) -> Self {
-        Self { unit, ..self }
+    pub const fn with_unit(self, unit: Unit) -> Self {
+        Self { unit: Some(unit), ..self }
     }
 
     /// Sets the [`spelling`](Self::spelling).

@@ -209,7 +209,7 @@ impl Simulate for Simulator {
             let display = self.link == Link::RemoteDisplay;
             let string =
                 if display { self.scale.display_string() } else { self.scale.weight_string() };
-            let settings = self.settings.with_decimals(Some(self.scale.decimals()));
+            let settings = self.settings.with_decimals(self.scale.decimals());
             send(&mut self.outbox, now, |out| string.encode(settings, out));
             (self.next_string, self.print_pressed) = (now + PERIOD, false);
             self.printed = Some(self.scale.net());

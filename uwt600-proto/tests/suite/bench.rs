@@ -7,7 +7,7 @@ use uwt600_proto::{Address, Configuration, Decimals, Entry, Settings, Simulator}
 pub(crate) const PLAIN: Settings = Settings::new();
 
 pub(crate) fn with_decimals(decimals: u8) -> Settings {
-    PLAIN.with_decimals(Some(Decimals::new(decimals).unwrap()))
+    PLAIN.with_decimals(Decimals::new(decimals).unwrap())
 }
 
 pub(crate) fn hex(text: &str) -> Vec<u8> {

@@ -71,10 +71,9 @@ pub(super) struct Uwt600 {
 
 impl Uwt600 {
     fn settings(&self) -> Settings {
-        Settings::new()
-            .with_decimals(self.decimals)
-            .with_unit(self.unit)
-            .with_spelling(self.spelling)
+        let plain = Settings::new().with_spelling(self.spelling);
+        let scaled = self.decimals.map_or(plain, |decimals| plain.with_decimals(decimals));
+        self.unit.map_or(scaled, |unit| scaled.with_unit(unit))
     }
 
     fn modbus(&self, address: Address, session: &Session) -> rtu::Client {

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use uwt600_proto::image::*;
 use uwt600_proto::prelude::*;
-use uwt600_proto::{Decimals, Parameter, Simulator};
+use uwt600_proto::{Decimals, Link, Parameter, Simulator};
 
 use crate::bench::*;
 
@@ -260,4 +260,20 @@ fn a_command_is_not_raised_on_a_dead_bus_or_against_a_rule() {
     bus.handshake.handle_timeout(Instant::ZERO);
     bus.handshake.handle_timeout(bus.handshake.poll_timeout().unwrap());
     assert_eq!(bus.handshake.poll_event(), Some(Err(Failure::Link(LinkError::NoReply))));
+}
+
+#[test]
+fn the_simulator_answers_each_output_image_in_any_split() {
+    let tare = padded("00 07", 48);
+    let tared = padded("00 00 1E 00 00 00 1D 51 00 01 00 00 00 00 00 01", 32);
+    for at in 0..tare.len() {
+        let mut instrument = simulator().with_link(Link::Image);
+        for _ in 0..2 {
+            instrument.handle_input(Instant::ZERO, &tare[..at]);
+            assert_eq!(instrument.poll_transmit(Instant::ZERO), None);
+            instrument.handle_input(Instant::ZERO, &tare[at..]);
+            assert_eq!(instrument.poll_transmit(Instant::ZERO), Some(&*tared));
+        }
+        assert_eq!(instrument.commands_run(), 1);
+    }
 }

@@ -48,6 +48,8 @@ enum Stage {
     /// Reading another page, since the one that is wanted is already shown.
     Detour(PageNumber),
     Read(PageNumber),
+    /// The page's number has come. Its registers may follow some cycles later.
+    Settle(PageNumber),
     /// Holding the data under 0x00FF, before this code.
     Prepare(CommandCode),
     /// Holding the command. It has no evidence if the weight showed its effect beforehand.
@@ -134,7 +136,7 @@ impl Handshake {
         }
         let error = match job.stage {
             Stage::Release | Stage::Prepare(_) => LinkError::NoReply,
-            Stage::Detour(_) | Stage::Read(_) => {
+            Stage::Detour(_) | Stage::Read(_) | Stage::Settle(_) => {
                 LinkError::Handshake("the page that was asked for does not come")
             }
             Stage::Act { evident: true } => {
@@ -186,8 +188,10 @@ impl Job {
             }
             Stage::Release if held => self.read(),
             Stage::Detour(page) if input.shown() == Some(page) => self.read(),
-            // The number may come a cycle before the registers, so it is given time to settle.
-            Stage::Read(page) if held && input.shown() == Some(page) => {
+            Stage::Read(page) if input.shown() == Some(page) => {
+                return Step::Enter(Stage::Settle(page));
+            }
+            Stage::Settle(page) if held && input.shown() == Some(page) => {
                 return self.take_page(input, output);
             }
             Stage::Prepare(code) if held => {

@@ -277,3 +277,21 @@ fn the_simulator_answers_each_output_image_in_any_split() {
         assert_eq!(instrument.commands_run(), 1);
     }
 }
+
+#[test]
+fn a_page_number_that_comes_late_and_before_its_registers_gives_the_right_page() {
+    let mut handshake = Handshake::new();
+    handshake.submit(Command::ReadPage(number(5))).unwrap();
+    let outcome = (0..100).find_map(|cycle| {
+        let (shown, registers) = match cycle {
+            ..50 => (1, PAGES[0].1),
+            50 => (5, PAGES[0].1),
+            _ => (5, PAGES[4].1),
+        };
+        let input = [padded("00 00 12 00", 17), vec![shown], hex(&registers[6..])].concat();
+        let input = InputImage::decode(PLAIN, &input).unwrap();
+        handshake.handle_input(Instant::from_millis(10 * cycle), &input);
+        handshake.poll_event()
+    });
+    assert_eq!(outcome, Some(Ok(Reply::Page(page(5, PAGES[4].0)))));
+}

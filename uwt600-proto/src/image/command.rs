@@ -55,13 +55,19 @@ impl Command {
         match self {
             Self::ClearTare => !tared && input.status.contains(Status::VALID),
             Self::Tare => steady && tared && input.net.digits == 0,
-            Self::Zero | Self::CalibrateZero => steady && input.gross.digits == 0,
-            Self::CalibrateSpan(sample) => {
-                steady
-                    && input.gross.to_decimal().is_some_and(|gross| gross.compare(*sample).is_eq())
-            }
-            _ => false,
+            Self::Zero => steady && input.gross.digits == 0,
+            _ => steady && self.calibrates_to(input),
         }
+    }
+
+    /// Whether this is a calibration to the gross weight that `input` has, stable or not.
+    pub(super) fn calibrates_to(&self, input: &InputImage) -> bool {
+        let target = match self {
+            Self::CalibrateZero => Decimal::integer(0),
+            Self::CalibrateSpan(sample) => *sample,
+            _ => return false,
+        };
+        input.gross.to_decimal().is_some_and(|gross| gross.compare(target).is_eq())
     }
 }
 

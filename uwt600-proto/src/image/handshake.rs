@@ -195,10 +195,9 @@ impl Job {
                 return self.take_page(input, output);
             }
             Stage::Prepare(code) if held => {
-                let evident = !self.command.is_shown_by(input);
-                if !evident
-                    && matches!(self.command, Command::Tare | Command::Zero | Command::ClearTare)
-                {
+                // A weight that merely comes to rest where it was proves no calibration.
+                let evident = !self.command.calibrates_to(input);
+                if evident && self.command.is_shown_by(input) {
                     return Step::End(Ok(Reply::AlreadySo));
                 }
                 self.raised = true;

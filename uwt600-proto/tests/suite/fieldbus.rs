@@ -295,3 +295,21 @@ fn a_page_number_that_comes_late_and_before_its_registers_gives_the_right_page()
     });
     assert_eq!(outcome, Some(Ok(Reply::Page(page(5, PAGES[4].0)))));
 }
+
+#[test]
+fn a_weight_that_only_comes_to_rest_confirms_no_calibration() {
+    for (load, command) in [(0, Command::CalibrateZero), (500, Command::CalibrateSpan(500.into()))]
+    {
+        let (mut instrument, mut handshake) = (simulator(), Handshake::new());
+        instrument.set_load(load.into()).unwrap();
+        handshake.submit(command).unwrap();
+        let outcome = (0..1000).find_map(|cycle| {
+            instrument.set_motion(cycle < 100);
+            let input = instrument.exchange(&handshake.output());
+            handshake.handle_input(Instant::from_millis(10 * cycle), &input);
+            handshake.poll_event()
+        });
+        assert!(matches!(outcome, Some(Err(Failure::Unknown(_)))), "{outcome:?}");
+        assert_eq!(instrument.commands_run(), 0);
+    }
+}

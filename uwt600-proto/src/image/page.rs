@@ -138,6 +138,15 @@ impl Page {
         if self.number == PageNumber::RELAYS && self.get(P::Relay1Mode).is_none() {
             return Err(missing(P::Relay1Mode));
         }
+        // The list of pages starts the capacity at 1, where Modbus allows 0.
+        if let Some(capacity) = self.get(P::Capacity) {
+            Decimals::MIN.digits(
+                P::Capacity.name(),
+                capacity.digits().into(),
+                1,
+                P::MAX_CAPACITY,
+            )?;
+        }
         Configuration::of(self.entries).check()
     }
 
@@ -234,7 +243,10 @@ impl arbitrary::Arbitrary<'_> for Page {
     fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
         let (number, mut entries): (PageNumber, _) = (u.arbitrary()?, List::new());
         for &parameter in number.parameters() {
-            let entry = Entry::arbitrary_for(u, parameter, Decimals::MIN)?;
+            let mut entry = Entry::arbitrary_for(u, parameter, Decimals::MIN)?;
+            if parameter == P::Capacity {
+                entry = Entry::from_digits(parameter, entry.digits().max(1), None);
+            }
             entries.push(entry).map_err(|_| arbitrary::Error::IncorrectFormat)?;
         }
         Ok(Self { number, entries })

@@ -313,3 +313,13 @@ fn a_weight_that_only_comes_to_rest_confirms_no_calibration() {
         assert_eq!(instrument.commands_run(), 0);
     }
 }
+
+#[test]
+fn page_1_takes_no_capacity_of_zero() {
+    let with = |capacity| page(1, PAGES[0].0).with(entry(capacity)).unwrap().check();
+    assert_eq!(with("capacity=1"), Ok(()));
+    assert_eq!(
+        with("capacity=0").unwrap_err().to_string(),
+        "capacity must be from 1 to 999999, not 0"
+    );
+}

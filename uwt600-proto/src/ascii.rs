@@ -21,6 +21,8 @@ pub(crate) const EOT: u8 = 0x04;
 /// The length of ETX, the checksum and EOT.
 pub(crate) const ENDING_LEN: usize = 4;
 
+const MAX_DECIMALS: usize = Decimals::MAX.get() as usize;
+
 /// What a seven-character weight with no point has.
 pub(crate) const WHOLE: Option<Decimals> = Some(Decimals::MIN);
 
@@ -109,7 +111,9 @@ impl TextWeight {
                 let point = (number.decimals() != implied.map_or(0, Decimals::get))
                     .then_some(usize::from(number.decimals()));
                 let width = N.saturating_sub((number.mantissa() < 0).into());
-                if point.is_some_and(|point| point == 0 || point + 2 > width) {
+                if point
+                    .is_some_and(|point| point == 0 || point > MAX_DECIMALS || point + 2 > width)
+                {
                     return Err(too_wide);
                 }
                 let mut rest =
@@ -234,7 +238,10 @@ pub(crate) fn weight<const N: usize>(
         let left = match number(field, implied) {
             Ok(([], number)) => return Ok((rest, number)),
             Ok((unread, _)) => unread.len(),
-            Err(nom::Err::Error(stop) | nom::Err::Failure(stop)) => stop.left,
+            Err(nom::Err::Error(stop)) => stop.left,
+            Err(nom::Err::Failure(stop)) => {
+                return Err(nom::Err::Error(Stop { left: rest.len() + stop.left, ..stop }));
+            }
             Err(nom::Err::Incomplete(_)) => 1,
         };
         let stop = Stop { left: rest.len() + left.max(1), wanted: "a digit of a weight" };
@@ -251,6 +258,13 @@ fn number(field: &[u8], implied: Option<Decimals>) -> Parsed<'_, TextWeight> {
     let (rest, magnitude, decimals) = match rest {
         [b'.' | b',', fraction @ ..] => {
             let (rest, all) = digits(whole)(fraction)?;
+            // No division has more decimals, so the point has slipped, which the XOR cannot see.
+            if let Some(extra @ [_, ..]) = fraction.get(MAX_DECIMALS..)
+                && rest.is_empty()
+            {
+                let stop = Stop { left: extra.len(), wanted: "at most three decimals" };
+                return Err(nom::Err::Failure(stop));
+            }
             (rest, all, u8::try_from(fraction.len()).ok())
         }
         _ => (rest, whole, implied.map(Decimals::get)),

@@ -1,7 +1,7 @@
 //! The strings that come unasked.
 
 use uwt600_proto::prelude::*;
-use uwt600_proto::stream::{Decoder, Message};
+use uwt600_proto::stream::{Decoder, DisplayStatus, Message};
 use uwt600_proto::{Link, Simulator, State, TextWeight};
 
 use crate::bench::*;
@@ -169,4 +169,15 @@ fn the_simulator_sends_once_for_each_stable_weighing() {
         assert_eq!(sent, [true, false, false, true]);
     }
     assert_eq!(string(&mut simulator().with_link(Link::OnDemand), 0), None);
+}
+
+#[test]
+fn a_point_that_has_slipped_past_three_decimals_gives_no_weight() {
+    let sent = Message::decode(PLAIN, b"\x022012.345\x031D\x04").unwrap();
+    assert_eq!(shown(&sent), ["weight 12.345 good"]);
+    let error = Message::decode(PLAIN, b"\x02201.2345\x031D\x04").unwrap_err();
+    assert_eq!((error.offset(), error.what()), (8, "at most three decimals"));
+    let weight = TextWeight::Number("1.2345".parse().unwrap());
+    let message = Message::Display { status: DisplayStatus::STABLE, weight, unit: None };
+    assert!(message.encode(PLAIN, &mut [0; 24]).is_err());
 }

@@ -265,7 +265,8 @@ impl Entry {
             digits = digits << 16 | i32::from(words.next()?);
         }
         if parameter.count() > 2 && words.next()? != 0 {
-            digits = digits.wrapping_neg();
+            // The polarity holds even if the value should carry a sign of its own.
+            digits = digits.wrapping_abs().wrapping_neg();
         }
         Some(Self::from_digits(parameter, digits, decimals))
     }

@@ -164,6 +164,8 @@ fn a_signal_goes_as_magnitude_and_polarity() {
         &[("01 03 00 7E 00 03 65 D3", "01 03 06 00 00 09 C4 00 01 A2 D4")],
     );
     assert_eq!(read, Ok(Reply::Parameter(entry("signal=-0.25"))));
+    let signed_twice = ("01 03 00 7E 00 03 65 D3", "01 03 06 FF FF F6 3C 00 01 13 2A");
+    assert_eq!(converse(Command::Read(Parameter::Signal), &[signed_twice]), read);
 }
 
 #[test]

@@ -72,6 +72,7 @@ fn wrong_usage_is_named_and_sends_nothing() {
         ("set peak=1 --yes", "peak is read-only"),
         ("set filtre=1 --yes", "unknown parameter `filtre`"),
         ("set set_point_1=1,500 --yes", "may be 1500 or 1.500"),
+        ("calibrate-span 1,500 --yes", "may be 1500 or 1.500"),
         ("set capacity=100 system_net=5 --yes", "at least 10% of the capacity"),
         ("set filter=1", "was not confirmed"),
         ("calibrate-zero", "was not confirmed"),

@@ -54,6 +54,10 @@ fn commands_encode_for_each_link() {
             "calibrate-span 500 --decimals 1",
             "01 10 00 4F 00 01 02 13 88 A5 39\n01 10 00 04 00 01 02 00 11 67 D8",
         ),
+        (
+            "set division=0.010 set_point_1=1.25 --decimals 2",
+            "01 10 00 83 00 01 02 00 03 F9 A2\n01 10 00 05 00 02 04 00 00 04 E2 B1 19",
+        ),
         ("test-analog-output 6400", "01 10 00 50 00 02 04 00 06 19 00 1D 02"),
         ("--link slave tare", "81 74 61 72 61 04"),
         ("--link slave zero --spelling letters", "81 5A 04"),
@@ -67,6 +71,7 @@ fn commands_encode_for_each_link() {
 #[test]
 fn wrong_usage_is_named_and_sends_nothing() {
     run("encode uwt600 set set_point_1=5").exits(2).says("needs --decimals");
+    run("encode uwt600 set capacity=100 system_net=5 --decimals 0").exits(2).says("at least 10%");
     for (line, says) in [
         ("set filter=12 --yes", "filter must be from 0 to 9, not 12"),
         ("set peak=1 --yes", "peak is read-only"),

@@ -74,14 +74,20 @@ pub(super) fn encode(
 ) -> Result {
     let mut bodies = Vec::new();
     if let Command::Set { values } = command {
-        for entry in command::entries(values)? {
-            bodies.push(write(&[match (entry.parameter().scaling(), entry.value()) {
+        let entries = command::entries(values)?;
+        let mut settings = Configuration::new();
+        let is_setting = |entry: &&Entry| entry.parameter().is_setting();
+        entries.iter().filter(is_setting).try_for_each(|&entry| settings.set(entry))?;
+        settings.check()?;
+        let decimals = new_decimals(&settings).or(decimals);
+        for entry in entries {
+            match (entry.parameter().scaling(), entry.value()) {
                 (Scaling::Weight { .. }, ParameterValue::Number(weight)) => {
                     let placed = place(entry.parameter().name(), weight, decimals, i32::MAX)?;
-                    Entry::new(entry.parameter(), placed)?
+                    bodies.push(write(&[Entry::new(entry.parameter(), placed)?])?);
                 }
-                _ => entry,
-            }])?);
+                _ => bodies.push(write(&[entry])?),
+            }
         }
     } else {
         for step in steps(command)? {
@@ -92,6 +98,14 @@ pub(super) fn encode(
         let encode = |out: &mut [u8]| Message::new(address.into(), body).encode(out);
         output.frame(&List::<u8, { Message::MAX_LEN }>::encoded(encode)?)
     })
+}
+
+/// The decimals of every weight once `settings` are written, if they have a division.
+fn new_decimals(settings: &Configuration) -> Option<Decimals> {
+    match settings.get(Parameter::Division)?.value() {
+        ParameterValue::Division(division) => division.decimals(),
+        _ => None,
+    }
 }
 
 fn requests(step: rtu::Command, decimals: Option<Decimals>) -> Result<Vec<Body<Content>>> {

@@ -1,5 +1,11 @@
 //! The UWT 600 on its four links, and its configuration file.
 
+use std::io::{Read, Write};
+use std::net::TcpListener;
+
+use uwt600_proto::prelude::{Instant, Simulate};
+use uwt600_proto::{Address, Parameter, Settings, Simulator};
+
 use crate::harness::{Run, Sim, file, run, run_with};
 
 const AT_REST: [&str; 2] = ["gross 750.5 kg good", "net 750.5 kg good"];
@@ -80,6 +86,7 @@ fn wrong_usage_is_named_and_sends_nothing() {
         ("calibrate-span 1,500 --yes", "may be 1500 or 1.500"),
         ("set capacity=100 system_net=5 --yes", "at least 10% of the capacity"),
         ("set filter=1", "was not confirmed"),
+        ("set division=1", "off by a power of ten while it runs"),
         ("calibrate-zero", "was not confirmed"),
         ("get command", "command is write-only"),
         ("tare --address 33", "address must be from 1 to 32"),
@@ -212,4 +219,32 @@ fn a_faulty_file_is_refused_by_name_before_any_byte() {
     ] {
         assert_eq!(requests(&restore("uwt600-faulty.toml", text).exits(1).says(says)), [""; 0]);
     }
+}
+
+#[test]
+fn a_change_of_division_that_is_cut_off_gives_the_command_that_finishes_it() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let send = format!("send uwt600 tcp://{} --yes", listener.local_addr().unwrap());
+    let gateway = std::thread::spawn(move || {
+        let mut instrument = Simulator::new(Address::MIN, Settings::new());
+        for hangs_up in [true, false] {
+            let (mut socket, mut buffer) = (listener.accept().unwrap().0, [0; 256]);
+            let division = instrument.get(Parameter::Division);
+            while let Ok(len @ 1..) = socket.read(&mut buffer) {
+                instrument.handle_input(Instant::ZERO, &buffer[..len]);
+                socket
+                    .write_all(instrument.poll_transmit(Instant::ZERO).unwrap_or_default())
+                    .unwrap();
+                if hangs_up && instrument.get(Parameter::Division) != division {
+                    break;
+                }
+            }
+        }
+        instrument.restart(Instant::ZERO);
+        [Parameter::SetPoint1, Parameter::SystemTare].map(|name| instrument.get(name).to_string())
+    });
+    let cut = run(&format!("{send} set division=0.01")).exits(1);
+    let (_, advice) = cut.stderr.split_once("finish with `").expect(&cut.stderr);
+    run(&format!("{send} {}", advice.split('`').next().unwrap())).exits(0);
+    assert_eq!(gateway.join().unwrap(), ["set_point_1 = 500.00", "system_tare = 150.00"]);
 }

@@ -161,7 +161,7 @@ pub(super) fn send(
 ) -> Result {
     let steps = match command {
         Command::Get { names } if names.is_empty() => {
-            let configuration = read(client, session)?;
+            let configuration = read(&mut client.into(), session)?;
             return command::print(
                 &Report::Configuration(configuration),
                 configuration.entries(),
@@ -195,8 +195,8 @@ pub(super) fn send(
     })
 }
 
-fn read(client: Client, session: &mut Session) -> Result<Configuration> {
-    match session.transact(&mut Configurator::from(client), Task::ReadConfiguration)? {
+fn read(host: &mut Configurator, session: &mut Session) -> Result<Configuration> {
+    match session.transact(host, Task::ReadConfiguration)? {
         Report::Configuration(configuration) => Ok(configuration),
         other => Err(Error::usage(format_args!("unexpected reply {other:?}"))),
     }
@@ -206,7 +206,7 @@ fn save(client: Client, path: &Path, session: &mut Session, output: &mut Output)
     if path.exists() {
         session.confirm(&format!("replaces {}", path.display()))?;
     }
-    let (saved, warnings) = file::write(path, &read(client, session)?)?;
+    let (saved, warnings) = file::write(path, &read(&mut client.into(), session)?)?;
     for warning in warnings {
         output.notice("warning", warning);
     }
@@ -228,12 +228,18 @@ fn configure(
 ) -> Result {
     wanted.check()?;
     let has = |test: fn(Parameter) -> bool| wanted.entries().map(Entry::parameter).any(test);
+    let mut this = String::from("writes the EEPROM");
     if has(Parameter::is_line_setting) {
-        session.confirm("writes the EEPROM, and can change the address or line settings")?;
-    } else if has(Parameter::wears_eeprom) {
-        session.confirm("writes the EEPROM")?;
+        this += ", and can change the address or line settings";
+    }
+    if new_decimals(wanted).is_some() {
+        this += ", and can put set points off by a power of ten while it runs";
+    }
+    if has(Parameter::wears_eeprom) {
+        session.confirm(&this)?;
     }
     let (before, mut host) = (client.address(), Configurator::from(client));
+    let rescue = rescue(&mut host, wanted, session)?;
     let result = session.transact(&mut host, Task::WriteConfiguration(*wanted));
     if host.address() != before {
         output.notice(
@@ -241,13 +247,17 @@ fn configure(
             format_args!("the instrument now answers at address {}", host.address()),
         );
     }
-    let report = result.map_err(|error| match host.interruption() {
-        Some(cause) => error.hint(format_args!("it stopped at: {cause}")),
-        // The port broke, at a point that only the instrument knows.
-        None if error.kind == Kind::Port && session.has_sent() => {
-            error.hint("nothing is known to be backed up: run this again, and then `backup`")
-        }
-        None => error,
+    let report = result.map_err(|error| {
+        let (error, advice) = match host.interruption() {
+            Some(cause) => (error.hint(format_args!("it stopped at: {cause}")), rescue),
+            // The port broke, at a point that only the instrument knows.
+            None if error.kind == Kind::Port && session.has_sent() => (
+                error.hint("nothing is known to be backed up"),
+                rescue.or_else(|| Some("run this again, and then `backup`".into())),
+            ),
+            None => (error, None),
+        };
+        advice.into_iter().fold(error, Error::hint)
     })?;
     match (report, output.style()) {
         (Report::Written(Changes { changed: 0, .. }), Style::Human) => {
@@ -260,4 +270,32 @@ fn configure(
         }
         _ => output.reply(&report),
     }
+}
+
+/// How to finish a change of the decimals that stops halfway. The same command again would take
+/// the shifted weights for the right ones, so their values are read while they still hold.
+fn rescue(
+    host: &mut Configurator,
+    wanted: &Configuration,
+    session: &mut Session,
+) -> Result<Option<String>> {
+    let Some(decimals) = new_decimals(wanted) else { return Ok(None) };
+    let held = read(host, session)?;
+    if new_decimals(&held) == Some(decimals) {
+        return Ok(None);
+    }
+    let kept = held.entries().filter(|entry| {
+        matches!(entry.parameter().scaling(), Scaling::Weight { .. })
+            && wanted.get(entry.parameter()).is_none()
+            && entry.check().is_ok()
+    });
+    let values: Vec<_> = wanted
+        .entries()
+        .chain(kept)
+        .map(|entry| format!("{}={}", entry.parameter(), entry.value()))
+        .collect();
+    Ok(Some(format!(
+        "weight settings may be off by a power of ten; before any `backup`, finish with `set {}`",
+        values.join(" ")
+    )))
 }

@@ -85,7 +85,9 @@ pub struct Changes {
 /// 4. The settings are backed up to the EEPROM, once.
 ///
 /// If it stops after the first write, the outcome is a [`Failure::Unknown`] that says how far it
-/// came, and [`interruption`](Self::interruption) gives the cause.
+/// came, and [`interruption`](Self::interruption) gives the cause. Before a change of the
+/// division, read the configuration and keep it: after such a stop, only writing every weight again
+/// puts their points right.
 ///
 /// ```
 /// use uwt600_proto::rtu::{Configurator, Report, Task};

@@ -6,7 +6,7 @@ use gaugewire_common::{DecodeError, Source};
 use crate::frame::UNWANTED_CHECK;
 use crate::roster::Roster;
 use crate::syntax::{ACK, ENQ, NAK, SLEEP, SOH, STX};
-use crate::{Address, Check, Message, Operation, Request, Settings, Write};
+use crate::{Address, Check, Message, Operation, Request, Settings, Write, WriteKind};
 
 const ADDRESSES: usize = (Address::MAX.get() - Address::MIN.get()) as usize + 1;
 
@@ -213,8 +213,14 @@ impl Grammar for Line {
 
     fn forget(&mut self) {
         // The rest of a write that is lost from sight may still have been carried out.
-        if let Some((request, Step::Offered(write) | Step::ReadBack(write))) = self.dialogue {
-            self.roster.note_commit(request.address, write);
+        match self.dialogue {
+            Some((request, Step::Offered(write) | Step::ReadBack(write))) => {
+                self.roster.note_commit(request.address, write);
+            }
+            Some((request, _)) if request.operation == WriteKind::ControlCode.into() => {
+                self.roster.note_unheard_control_code(request.address);
+            }
+            _ => {}
         }
         (self.dialogue, self.after_unchecked) = (None, false);
     }

@@ -116,6 +116,11 @@ impl<const N: usize> Roster<N> {
         }
     }
 
+    /// The gauge may have stored a control code that was not heard.
+    pub(crate) fn note_unheard_control_code(&mut self, address: Address) {
+        self.update(address, |it| (it.temperature_unit, it.level_mode) = (None, None));
+    }
+
     pub(crate) fn note_stored(&mut self, address: Address, write: Write) {
         match write {
             Write::Fitting(fitting) => self.note_record(address, &Record::Fitting(fitting)),
@@ -150,7 +155,10 @@ impl<const N: usize> Roster<N> {
         if let Some(known) = self.find(address) {
             *known = profile;
         } else if let Some(slot) = self.profiles.get_mut(usize::from(self.next)) {
-            *slot = Some(profile);
+            if slot.replace(profile).is_some() {
+                // The gauge that has lost its slot may have been known to differ from the settings.
+                self.settings = self.settings.with_temperature_unit(None).with_level_mode(None);
+            }
             let next = self.next.wrapping_add(1);
             self.next = if usize::from(next) < N { next } else { 0 };
         }

@@ -35,8 +35,9 @@ const WRITING: Duration = Duration::from_millis(500);
 ///
 /// No record says in which unit its temperatures are, or whether its levels are innage or ullage.
 /// So before it measures, a client reads the gauge's control code, unless [`Settings`] give what
-/// is needed. It remembers eight gauges, follows its own writes, and asks again after a gauge has
-/// failed to answer. After a [`Write::Address`] is stored, it speaks to the new address.
+/// is needed. It follows its own writes, and asks again after a gauge has failed to answer. It
+/// remembers eight addresses; beyond those it forgets the oldest, and asks any that it does not know
+/// whatever the settings say. After a [`Write::Address`] is stored, it speaks to the new address.
 ///
 /// ```
 /// use dda_proto::common::sim::run;

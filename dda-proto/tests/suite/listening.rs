@@ -116,3 +116,10 @@ fn an_ack_outside_a_write_is_noise() {
         ["at byte 0: an ACK with no ENQ before it (1 byte skipped)"]
     );
 }
+
+#[test]
+fn a_control_code_whose_data_was_not_heard_leaves_the_unit_unknown() {
+    let write = after(b"\xC0\x5A\xC0\x5A\x010:0:1:x:0:0\x04", "0:0:1:0:0:0");
+    let (readings, _) = sniffed(KNOWN, &[&write, b"\x05\x06", &after(b"\xC0\x19", "20")]);
+    assert_eq!(readings, ["average_temperature 20 good"]);
+}

@@ -197,3 +197,17 @@ fn a_busy_client_takes_no_command_and_keeps_its_address() {
     assert_eq!(client.submit(Command::Sleep), Err(SubmitError::Busy));
     assert_eq!(client.set_address("193".parse().unwrap()), Err(SubmitError::Busy));
 }
+
+#[test]
+fn a_gauge_that_the_client_has_no_room_for_is_asked_its_unit_again() {
+    let mut client = Client::new(GAUGE, KNOWN);
+    for address in 192..=200 {
+        client.set_address(dda_proto::Address::new(address).unwrap()).unwrap();
+        let celsius = after(&[address, 0x50], "0:0:1:0:0:0");
+        play(&mut client, Read::ControlCode, &[&celsius]).outcome.unwrap();
+    }
+    client.set_address(GAUGE).unwrap();
+    let answers = [&*after(b"\xC0\x50", "0:0:1:0:0:0"), &after(b"\xC0\x19", "20")];
+    let played = play(&mut client, Read::AverageTemperature(Coarse), &answers);
+    assert_eq!(played.readings(), ["average_temperature 20 degC good"]);
+}

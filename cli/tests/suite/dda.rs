@@ -126,3 +126,23 @@ fn reads_writes_and_scans_a_simulated_bus_over_each_endpoint() {
         assert_eq!(scan.stdout, "address 193 answers\n");
     }
 }
+
+#[test]
+fn scan_finds_a_gauge_that_misses_a_request_and_must_be_reset() {
+    let scan = run("scan dda sim -a 192 --gauge-fault missed-request --trace").exits(0);
+    assert_eq!(scan.stdout, "address 192 answers\n");
+    assert_eq!(scan.stderr.matches("> C0 01").count(), 3);
+}
+
+#[test]
+fn a_unit_learnt_from_a_write_or_beside_an_error_code_is_not_called_assumed() {
+    let write =
+        run("send dda sim --yes --trace set-control-code --new-temperature-unit c").exits(0);
+    let (_, write) = write.stderr.split_once("> C0 5A").unwrap();
+    let partial = "C0 50 02 30 3A 30 3A 30 3A 45 33 30 30 3A 30 3A 30 03 36 34 37 38 35";
+    for (before, unit) in [(format!("> C0 5A{write}"), "degC"), (format!("{partial}\n"), "degF")] {
+        let decoded = run_with("decode dda --json", &format!("{before}{AVERAGE}")).exits(0);
+        assert_eq!(decoded.readings(), [format!("average_temperature 68 {unit} good")]);
+        assert_eq!(decoded.stderr, "");
+    }
+}

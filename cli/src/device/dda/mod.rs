@@ -8,8 +8,8 @@ use std::ops::RangeInclusive;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use dda_proto::{
     Address, Check, Client, Command, CrcAlgorithm, Decoder, ErrorCode, Float, Gauge, Length,
-    LevelMode, Message, Read, Record, Reply, Request, Sensor, Settings, Simulator, TemperatureUnit,
-    Write,
+    LevelMode, Message, PartialRecord, Read, Record, Reply, Reported, Request, Sensor, Settings,
+    Simulator, TemperatureUnit, Write,
 };
 use gaugewire_common::sim::Simulate;
 use gaugewire_common::{List, Transact, ValueError};
@@ -23,6 +23,9 @@ use crate::output::{self, Output};
 use crate::port::{LineSettings, Parity};
 use crate::session::Session;
 
+/// How often `scan` must ask: a gauge may miss one request, and the next only resets it (§12.2).
+const SCAN_REQUESTS: u8 = 3;
+
 /// The options of `dda`.
 #[derive(Debug, Clone, clap::Args)]
 pub(super) struct Dda {
@@ -33,10 +36,10 @@ pub(super) struct Dda {
     #[arg(long, default_value = "ibm-3740", value_parser = named::<CrcAlgorithm>(CrcAlgorithm::NAMES))]
     crc: CrcAlgorithm,
     /// The unit until a gauge's control code gives it; if left out, `decode` assumes f and says so
-    #[arg(long, value_parser = named::<TemperatureUnit>(TemperatureUnit::NAMES))]
+    #[arg(long, value_name = "UNIT", value_parser = named::<TemperatureUnit>(TemperatureUnit::NAMES))]
     temperature_unit: Option<TemperatureUnit>,
     /// What levels measure, until a gauge's control code gives it
-    #[arg(long, value_parser = named::<LevelMode>(LevelMode::NAMES))]
+    #[arg(long, value_name = "MODE", value_parser = named::<LevelMode>(LevelMode::NAMES))]
     level_mode: Option<LevelMode>,
     /// The gauge's length; a level beyond it is how a gauge shows a fault, and is marked bad
     #[arg(long, value_name = "INCHES")]
@@ -54,6 +57,8 @@ enum GaugeFault {
     FailedSensor,
     /// The first command byte has a parity error
     StaleCommand,
+    /// The first request is missed, so that the second only resets the gauge
+    MissedRequest,
     /// The first write ends in NAK
     FailedWrite,
 }
@@ -86,6 +91,7 @@ impl Dda {
                 GaugeFault::MissingFloat => gauge.set_float_missing(Float::Interface, true),
                 GaugeFault::FailedSensor => gauge.set_sensor_failed(Sensor::MIN, true),
                 GaugeFault::StaleCommand => gauge.inject_stale_command(),
+                GaugeFault::MissedRequest => gauge.inject_missed_request(),
                 GaugeFault::FailedWrite => gauge.inject_failed_write(ErrorCode::new(999)?),
             }
         }
@@ -151,7 +157,9 @@ impl Device for Dda {
                 let Reply::Record(Record::ControlCode(present)) =
                     session.transact(&mut client, Read::ControlCode.into())?
                 else {
-                    return Err(Error::new(Kind::Damaged, "the gauge gave no control code"));
+                    let why =
+                        "the gauge's control code holds an error code, so nothing was written";
+                    return Err(Error::new(Kind::Refused, why).hint("`control-code` shows it"));
                 };
                 Write::ControlCode(changes.applied_to(present)).into()
             }
@@ -180,10 +188,16 @@ fn note_assumed_unit() -> impl FnMut(&Message) -> Option<&'static str> {
     let (mut known, mut noted) = (HashSet::new(), false);
     move |message| {
         let Message::Record { address, record, .. } = message else { return None };
-        if let Record::ControlCode(_) = record {
+        if let Record::ControlCode(_)
+        | Record::Partial(PartialRecord::ControlCode {
+            temperature_unit: Reported::Value(_),
+            ..
+        }) = record
+        {
             known.insert(*address);
         }
-        let fields = record.measurements()?;
+        let fahrenheit = Some(TemperatureUnit::Fahrenheit);
+        let fields = record.measurements().filter(|it| it.temperature_unit == fahrenheit)?;
         let has_degrees = fields.average_temperature.is_some() || !fields.temperatures.is_empty();
         let assumed = has_degrees && !noted && !known.contains(address);
         noted |= assumed;
@@ -210,6 +224,9 @@ impl Meter for Gauges {
     }
 
     fn probe(&mut self, session: &mut Session, address: u8) -> Result {
+        let options = self.0.options();
+        let retries = options.retries().max(SCAN_REQUESTS - 1);
+        self.0 = self.0.clone().with_options(options.with_retries(retries));
         self.ask(session, address, Read::Identity.into()).map(drop)
     }
 }

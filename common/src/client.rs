@@ -63,6 +63,16 @@ pub trait Transact {
     /// Nothing is sent.
     fn submit(&mut self, command: Self::Command) -> Result<(), SubmitError>;
 
+    /// Starts the [`measurement`](Self::measurement), just as `submit` would. Prefer it in firmware
+    /// that only reads: where a client can, it then leaves its other commands out of the program.
+    ///
+    /// # Errors
+    ///
+    /// As for [`submit`](Self::submit).
+    fn submit_measurement(&mut self) -> Result<(), SubmitError> {
+        self.submit(self.measurement())
+    }
+
     /// The bytes to send now, if any. They count as sent.
     fn poll_transmit(&mut self, now: Instant) -> Option<&[u8]>;
 

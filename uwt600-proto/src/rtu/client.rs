@@ -42,8 +42,8 @@ impl Request {
     ) -> Result<Parameter, EncodeError> {
         match *self {
             Self::Read(first, span) => line.read(address.into(), span).map(|()| first),
-            Self::Write(first, values) => {
-                line.write(Exchange::ONCE, address.into(), first.start(), &values).map(|()| first)
+            Self::Write(first, start, values) => {
+                line.write(Exchange::ONCE, address.into(), start, &values).map(|()| first)
             }
         }
     }
@@ -98,6 +98,11 @@ impl Client {
         if self.job.is_some() || self.outcome.is_some() { Err(SubmitError::Busy) } else { Ok(()) }
     }
 
+    fn start(&mut self, script: Script) -> Result<(), SubmitError> {
+        self.proceed(Job { script, asked: Parameter::Command, writes: 0 })?;
+        Ok(())
+    }
+
     /// Queues the job's next request, or gives its reply if there is none.
     fn proceed(&mut self, mut job: Job) -> Result<Option<Reply>, EncodeError> {
         let Some(request) = job.script.next()? else { return Ok(Some(job.script.reply())) };
@@ -144,8 +149,12 @@ impl Transact for Client {
     fn submit(&mut self, command: Command) -> Result<(), SubmitError> {
         self.check_idle()?;
         command.check()?;
-        self.proceed(Job { script: Script::new(command), asked: Parameter::Command, writes: 0 })?;
-        Ok(())
+        self.start(Script::new(command))
+    }
+
+    fn submit_measurement(&mut self) -> Result<(), SubmitError> {
+        self.check_idle()?;
+        self.start(Script::weights(self.measurement()))
     }
 
     fn poll_transmit(&mut self, now: Instant) -> Option<&[u8]> {

@@ -12,11 +12,14 @@ use crate::{Decimals, Entry, Parameter};
 /// The values of the longest write, which is that of the address and line settings.
 pub(super) type Values = List<u8, 16>;
 
+const TOO_FEW: DecodeError = DecodeError::rule(0, "too few registers");
+
 /// One Modbus request.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Request {
     Read(Parameter, Span),
-    Write(Parameter, Values),
+    /// The first parameter, its register, and the values.
+    Write(Parameter, u16, Values),
 }
 
 impl Request {
@@ -32,7 +35,7 @@ impl Request {
             out.finish()
         });
         // No values are no valid request, so an overflow would be refused and not sent cut.
-        Self::Write(first, values.unwrap_or_default())
+        Self::Write(first, first.start(), values.unwrap_or_default())
     }
 
     pub(super) fn set(parameter: Parameter, digits: impl Into<i32>) -> Self {
@@ -48,11 +51,34 @@ pub(super) struct Script {
     decimals: Decimals,
     capacity: i32,
     reply: Reply,
+    // Pointers, so that a program that only reads weights links no table of parameters.
+    plan: Plan,
+    learn: Learn,
 }
+
+type Plan = fn(&Script, u8) -> Result<Option<Request>, ValueError>;
+type Learn = fn(&mut Script, Option<Unit>, Parameter, Registers<'_>) -> Result<(), DecodeError>;
 
 impl Script {
     pub(super) const fn new(command: Command) -> Self {
-        Self { command, step: 0, decimals: Decimals::MIN, capacity: 0, reply: Reply::Accepted }
+        let weights = Self::weights(command);
+        match command {
+            Command::ReadWeights | Command::ReadWeightsOnly => weights,
+            _ => Self { plan: Self::plan_other, learn: Self::learn_other, ..weights },
+        }
+    }
+
+    /// The script of one of the two commands that read the weights.
+    pub(super) const fn weights(command: Command) -> Self {
+        Self {
+            command,
+            step: 0,
+            decimals: Decimals::MIN,
+            capacity: 0,
+            reply: Reply::Accepted,
+            plan: |script, step| Ok(script.plan_weights(step)),
+            learn: Self::learn_weights,
+        }
     }
 
     pub(super) const fn reply(&self) -> Reply {
@@ -63,6 +89,18 @@ impl Script {
     pub(super) fn next(&mut self) -> Result<Option<Request>, ValueError> {
         let step = self.step;
         self.step = step.saturating_add(1);
+        (self.plan)(self, step)
+    }
+
+    fn plan_weights(&self, step: u8) -> Option<Request> {
+        match (self.command, step) {
+            (_, 0) => Some(Request::Read(Parameter::GrossMagnitude, Weights::SPAN)),
+            (Command::ReadWeights, 1) => Some(const { Request::read(Parameter::Unit) }),
+            _ => None,
+        }
+    }
+
+    fn plan_other(&self, step: u8) -> Result<Option<Request>, ValueError> {
         let on_scale = match self.command {
             Command::Write(entry) => entry.parameter().is_weight(),
             command => matches!(command, Command::CalibrateSpan(_)),
@@ -70,10 +108,6 @@ impl Script {
         Ok(Some(match (self.command, step) {
             (_, 0) if on_scale => Request::read(Parameter::Decimals),
             (_, 1) if on_scale => Request::read(Parameter::Capacity),
-            (Command::ReadWeights | Command::ReadWeightsOnly, 0) => {
-                Request::Read(Parameter::GrossMagnitude, Weights::SPAN)
-            }
-            (Command::ReadWeights, 1) => Request::read(Parameter::Unit),
             (Command::Read(parameter), 0) if parameter.is_weight() => {
                 Request::read(Parameter::Decimals)
             }
@@ -126,18 +160,35 @@ impl Script {
         first: Parameter,
         registers: Registers<'_>,
     ) -> Result<(), DecodeError> {
-        if registers.as_bytes().len() == Weights::MAX_LEN {
+        (self.learn)(self, unit, first, registers)
+    }
+
+    fn learn_weights(
+        &mut self,
+        unit: Option<Unit>,
+        first: Parameter,
+        registers: Registers<'_>,
+    ) -> Result<(), DecodeError> {
+        if let (Parameter::Unit, Reply::Weights(weights)) = (first, &mut self.reply) {
+            let code = registers.get(0).ok_or(TOO_FEW)?;
+            weights.unit = WeightUnit::from_code(code).unit().or(unit);
+        } else {
             self.reply = Reply::Weights(Weights::decode(unit, registers.as_bytes())?);
-            return Ok(());
         }
+        Ok(())
+    }
+
+    fn learn_other(
+        &mut self,
+        _: Option<Unit>,
+        first: Parameter,
+        registers: Registers<'_>,
+    ) -> Result<(), DecodeError> {
         let entry = Entry::read(first, &mut registers.values(), Some(self.decimals));
-        let entry = entry.ok_or(DecodeError::rule(0, "too few registers"))?;
-        match (first, &mut self.reply) {
+        let entry = entry.ok_or(TOO_FEW)?;
+        match first {
             _ if self.command == Command::Read(first) => self.reply = Reply::Parameter(entry),
-            (Parameter::Decimals, _) => self.decimals = weights::decimals(entry.word())?,
-            (Parameter::Unit, Reply::Weights(weights)) => {
-                weights.unit = WeightUnit::from_code(entry.word()).unit().or(unit);
-            }
+            Parameter::Decimals => self.decimals = weights::decimals(entry.word())?,
             _ => self.capacity = entry.digits(),
         }
         Ok(())

@@ -237,3 +237,18 @@ fn calibration_changes_what_the_simulator_weighs() {
     );
     assert_eq!(instrument.commands_run(), 2);
 }
+
+#[test]
+fn a_measurement_started_without_a_command_reads_the_weights_and_their_unit() {
+    let mut line = Line::new(client(), Command::ReadWeightsOnly);
+    assert_eq!(line.client.submit_measurement(), Err(SubmitError::Busy));
+    line.sent();
+    line.hear(&hex(WEIGHTS)).unwrap().unwrap();
+
+    line.client.submit_measurement().unwrap();
+    assert_eq!(line.sent(), hex(ASK));
+    assert_eq!(line.hear(&hex(WEIGHTS)), None);
+    assert_eq!(line.sent(), hex("01 03 00 84 00 01 C4 23"));
+    let reply = line.hear(&hex("01 03 02 00 02 39 85")).unwrap().unwrap();
+    assert_eq!(shown(&reply), ["gross 9890.1 kg good", "net -449.5 kg good (tared)"]);
+}

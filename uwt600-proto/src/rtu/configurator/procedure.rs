@@ -180,7 +180,7 @@ impl Procedure {
     }
 
     fn ask(&mut self, stage: Stage, address: Address, request: Request) -> Next {
-        let (Request::Read(first, _) | Request::Write(first, _)) = request;
+        let (Request::Read(first, _) | Request::Write(first, ..)) = request;
         (self.stage, self.asked) = (stage, first);
         self.writes = self.writes.saturating_add(matches!(request, Request::Write(..)).into());
         Next::Ask(address, request)

@@ -52,7 +52,7 @@ impl Access {
     }
 
     fn ended(&self, end: End) -> Completion {
-        Completion { ticket: self.ticket, end }
+        Completion { ticket: self.ticket, record: self.record, end }
     }
 }
 
@@ -62,6 +62,7 @@ impl Access {
 #[must_use = "the client waits for it"]
 pub struct Completion {
     pub(super) ticket: u32,
+    pub(super) record: Record,
     pub(super) end: End,
 }
 

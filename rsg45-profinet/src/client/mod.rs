@@ -188,8 +188,13 @@ impl Client {
     }
 
     /// Takes the end of an access. That of any but the pending one is counted and dropped.
+    ///
+    /// Two clients' accesses to the same record cannot be told apart, so keep a client for as long
+    /// as one of its accesses may still end.
     pub fn handle_input(&mut self, now: Instant, completion: &Completion) {
-        if self.deadline().is_none() || completion.ticket != self.ticket {
+        // Every client counts its tickets from 1, so those of another record's client will match.
+        let pending = self.job.as_ref().map(|job| (self.ticket, job.command.record()));
+        if self.deadline().is_none() || pending != Some((completion.ticket, completion.record)) {
             count(&mut self.counters.stray);
             return self.handle_timeout(now);
         }

@@ -3,8 +3,8 @@
 use gaugewire_common::{Failure, LinkError};
 
 use crate::{
-    BatchAction, BatchRequest, BatchResult, BatchState, BatchStatus, Command, LimitResult, Message,
-    Refusal, Reply,
+    BatchAction, BatchRequest, BatchResult, BatchState, BatchStatus, Command, LimitRequest,
+    LimitResult, Message, Refusal, Reply,
 };
 
 pub(super) enum Verdict {
@@ -49,6 +49,11 @@ pub(super) fn judge(written: Option<Message>, status: &Message) -> Verdict {
             Verdict::NotYet(Failure::Refused(Refusal::RelayUnchanged(request.relay)))
         }
         (Some(_), Message::LimitStatus(LimitResult::Ok)) => Verdict::Done(Reply::Done),
+        // A refusal promises that no limit has changed, which an unlisted code does not say.
+        (
+            Some(Message::LimitRequest(LimitRequest::Accept)),
+            Message::LimitStatus(LimitResult::Unknown { .. }),
+        ) => unproven("accepting the limits gave a status that the manual does not list"),
         (Some(Message::LimitRequest(step)), Message::LimitStatus(result)) => {
             Verdict::Refused(Refusal::Limit { step, result })
         }

@@ -199,3 +199,29 @@ fn an_update_with_an_empty_change_sends_nothing() {
     let error = LimitUpdate::new(&[LimitChange::default(); 9]).unwrap_err();
     assert_eq!(error.to_string(), "list of changes is 9 long, and the limit is 8");
 }
+
+#[test]
+fn the_completion_of_a_client_on_another_record_is_no_success() {
+    let now = Instant::ZERO;
+    let started = |command| {
+        let mut client = Client::new();
+        client.submit(command).unwrap();
+        let write = client.poll_transmit(now).unwrap();
+        client.handle_input(now, &write.confirmed(&[]));
+        let check = client.poll_transmit(now).unwrap();
+        (client, check)
+    };
+    let (_, relay_check) = started(relay());
+    let (mut client, check) = started(Command::LimitStep(LimitRequest::Accept));
+    client.handle_input(now, &relay_check.confirmed(&[0x00, 0x20]));
+    assert_eq!((client.poll_event(), client.counters().stray), (None, 1));
+    client.handle_input(now, &check.confirmed(&[0x00]));
+    assert_eq!(client.poll_event(), Some(Ok(Reply::Done)));
+}
+
+#[test]
+fn an_unlisted_status_after_the_accept_is_an_unknown_outcome() {
+    let accepted = |rest: &[&str]| play(&update(), 4, &[&STAGED[..], &["> 02 2A"], rest].concat());
+    assert!(is_unproven(&accepted(&["<* 06"])));
+    assert!(matches!(accepted(&["< 05", "> 01 2A"]), Err(Failure::Refused(Refusal::Limit { .. }))));
+}

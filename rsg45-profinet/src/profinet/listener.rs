@@ -186,7 +186,8 @@ impl Device {
             }
             _ => call.visit(|item| {
                 if let Item::Record(access) = item {
-                    named_record = true;
+                    // A MultipleWrite that is rejected as a whole lists none of its writes.
+                    named_record |= access.index != RecordAccess::MULTIPLE_WRITE;
                     hear_record(&access).into_iter().for_each(&mut *emit);
                 }
             })?,

@@ -252,6 +252,13 @@ fn records_are_decoded_with_no_connect_and_inside_a_multiple_write() {
 }
 
 #[test]
+fn a_multiple_write_that_is_rejected_whole_is_reported() {
+    let response = Rpc::request(3, 1).answer(0xDF80_B600);
+    let packet = response.whole(&record(0x8008, 0xE040, 0xDF80_B600, &[]));
+    assert_eq!(hear(&mut Listener::new(), &[packet]), ["write refused 0xDF80B600 (access denied)"]);
+}
+
+#[test]
 fn a_connect_request_cut_anywhere_gives_the_right_values_or_none() {
     let blocks = connect_blocks(4);
     for len in 0..blocks.len() {

@@ -105,6 +105,14 @@ fn decode(options: &str, frames: &[Vec<Vec<u8>>]) -> Run {
     run_with(&format!("decode rsg45 --json {options}"), pcap(1, &frames.concat()))
 }
 
+/// Decodes the frames as a Linux cooked capture, which drops their destinations.
+fn decode_cooked(frames: &[Vec<Vec<u8>>]) -> Run {
+    let cook =
+        |frame: &Vec<u8>| [&[0, 0, 0, 1, 0, 6], &frame[6..12], &[0, 0], &frame[12..]].concat();
+    let packets: Vec<_> = frames.iter().flatten().map(cook).collect();
+    run_with("decode rsg45 --json", pcap(113, &packets))
+}
+
 /// Each reading as `channel quantity value`.
 fn values(run: &Run) -> Vec<String> {
     let word = |it: &Value| {
@@ -213,12 +221,20 @@ fn a_cooked_capture_gives_outputs_only_while_their_receiver_is_certain() {
         SECOND.output(2.5),
         SECOND.input("", 0, 3.5),
     ];
-    let cook =
-        |frame: &Vec<u8>| [&[0, 0, 0, 1, 0, 6], &frame[6..12], &[0, 0], &frame[12..]].concat();
-    let packets: Vec<_> = frames.iter().flatten().map(cook).collect();
-    let run = run_with("decode rsg45 --json", pcap(113, &packets)).exits(0);
+    let run = decode_cooked(&frames).exits(0);
     assert_eq!(
         values(&run.says("whose receiver the capture does not give")),
         ["7 value 1.5", "9 total 3.5"]
     );
+}
+
+#[test]
+fn a_cooked_output_to_a_half_connected_or_released_device_is_not_given_to_another() {
+    let unanswered = SECOND.connect(9)[..2].to_vec();
+    let release = block("0114", &format!("0000 {} 0001 0000 0004 0000", "11".repeat(16)));
+    let released = [SECOND.connect(9), SECOND.call(0, 1, &release)].concat();
+    for second in [unanswered, released] {
+        let frames = [FIRST.connect(7), second, SECOND.output(2.5), FIRST.input("", 0, 1.5)];
+        assert_eq!(values(&decode_cooked(&frames).exits(0)), ["7 total 1.5"]);
+    }
 }

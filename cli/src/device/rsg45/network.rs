@@ -229,10 +229,10 @@ impl Tap for Network {
             Err(claim) => return Ok(claim),
         };
         let answers = self.devices.iter().map(|(_, listener)| (listener, listener.cycle(&frame)));
-        let mut owners = answers.clone().filter(|(_, answer)| {
+        let owner = answers.clone().find(|(_, answer)| {
             !matches!(answer, Err(NoCycle::NoConnect | NoCycle::Unconfirmed | NoCycle::Released))
         });
-        let Some((listener, answer)) = owners.next() else {
+        let Some((listener, answer)) = owner else {
             let mut reasons = answers.filter(|(_, answer)| *answer != Err(NoCycle::NoConnect));
             return Ok(match reasons.next().map(|(listener, why)| (foreign(listener), why)) {
                 Some((Claim::Taken, Err(NoCycle::Released))) => {
@@ -244,11 +244,15 @@ impl Tap for Network {
             });
         };
         // With no destination, only its frame ID says whose output this is, and devices choose
-        // those each for themselves.
+        // those each for themselves. One whose response has not been heard may have chosen any.
+        let is_rival = |(other, answer): (&Box<Listener>, _)| {
+            !std::ptr::eq(other, listener)
+                && (other.is_connecting() || answer != Err(NoCycle::NoConnect))
+        };
         let is_output = listener.connection().is_some_and(|it| it.controller() == frame.source());
         if is_output
             && frame.destination().is_none()
-            && (self.filtered || !self.strays.is_empty() || owners.next().is_some())
+            && (self.filtered || !self.strays.is_empty() || answers.clone().any(is_rival))
         {
             return Ok(Claim::Named("PROFINET outputs whose receiver the capture does not give"));
         }

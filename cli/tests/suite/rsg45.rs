@@ -1,5 +1,8 @@
 //! The Endress+Hauser RSG45: images, records and layout files.
 
+use std::io::ErrorKind;
+use std::net::TcpListener;
+
 use serde_json::json;
 
 use crate::harness::{file, run, run_with};
@@ -62,7 +65,7 @@ fn a_bad_argument_is_refused_with_its_cause() {
         ("encode rsg45 start-batch 1 --user-id A;B --user-name C", "user ID cannot hold ';'"),
         ("encode rsg45 set-relay 13 on", "relay must be from 1 to 12"),
         ("encode rsg45 set-limit 1", "required"),
-        ("encode rsg45 set-limits 1=5,2", "expected a limit and its fields"),
+        ("encode rsg45 set-limits 1=5,2", "with a decimal point"),
         ("encode rsg45 --layout u1=set-value set-outputs u1=NaN", "needs a bad status"),
         ("encode rsg45 --layout u1=set-value set-outputs u1=1 u1=2", "u1 is given twice"),
         ("encode rsg45 --layout u1=value set-outputs u1=1", "no data of u1 in the output image"),
@@ -70,6 +73,13 @@ fn a_bad_argument_is_refused_with_its_cause() {
         ("decode rsg45 --link record 00", "--index is needed"),
         ("decode rsg45 --layout u41=value 00", "slot 2 has subslots 1 to 40"),
         ("decode rsg45 --layout no-such-file 00", "no-such-file"),
+        ("encode rsg45 set-limits 1=5 2=6 1=7", "limit 1 is given twice"),
+        ("encode rsg45 --index 3 start-batch 1", "is for index 2, not 3"),
+        ("send rsg45 sim --index 2 read-relays", "is for index 3, not 2"),
+        ("encode rsg45 --index 3 --layout u1=value offsets", "has no index"),
+        ("read rsg45 sim --index 1", "record 1 is only written"),
+        ("read rsg45 sim --link image --index 2", "--index is for --link record"),
+        ("read rsg45 sim --layout u1=set-value", "only outputs"),
         ("scan rsg45 sim", "no addresses"),
     ] {
         run(line).exits(2).says(why);
@@ -78,13 +88,16 @@ fn a_bad_argument_is_refused_with_its_cause() {
 
 #[test]
 fn a_port_or_socket_is_told_that_a_controller_is_needed() {
+    let server = TcpListener::bind("127.0.0.1:0").unwrap();
+    server.set_nonblocking(true).unwrap();
     for line in [
-        "read rsg45 tcp://127.0.0.1:1",
+        &format!("read rsg45 tcp://{}", server.local_addr().unwrap()),
         "send rsg45 no-such-port read-relays",
         "sim rsg45 tcp://127.0.0.1:0",
     ] {
         run(line).exits(2).says("a PROFINET controller such as a PLC must carry these bytes");
     }
+    assert_eq!(server.accept().unwrap_err().kind(), ErrorKind::WouldBlock);
 }
 
 #[test]
@@ -113,6 +126,15 @@ fn the_simulator_is_read_through_the_layout() {
     let run = run(&format!("read rsg45 sim {LAYOUT} --json")).exits(0);
     assert_eq!(run.readings(), ["total 1000.25 null good", "state 1 null good"]);
     assert_eq!(run.json()[0]["address"], json!(null));
+}
+
+#[test]
+fn read_polls_the_record_that_its_index_names() {
+    for (index, status) in
+        [(2, "batch status: result ok"), (3, "relay status: none"), (4, "limit status: ok")]
+    {
+        run(&format!("read rsg45 sim --index {index}")).exits(0).says(status);
+    }
 }
 
 #[test]

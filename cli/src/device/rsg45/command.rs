@@ -1,5 +1,7 @@
 //! The recorder's commands by their plain names.
 
+use std::collections::HashSet;
+
 use clap::builder::BoolishValueParser;
 use gaugewire_common::{Decimal, Source, Text};
 use rsg45_profinet::{
@@ -199,6 +201,10 @@ impl Switch {
 impl Reason {
     fn update(&self, changes: &[LimitChange]) -> Result<Procedure> {
         let update = LimitUpdate::new(changes)?;
+        let mut given = HashSet::new();
+        if let Some(again) = changes.iter().find(|change| !given.insert(change.limit())) {
+            return Err(Error::usage(format_args!("limit {} is given twice", again.limit())));
+        }
         Ok(Procedure::ChangeLimits(self.reason.map_or(update, |text| update.with_reason(text))))
     }
 }
@@ -216,7 +222,12 @@ impl From<Change> for LimitChange {
 /// The fields are written as on the wire, so the library's decoder reads them.
 fn parse_change(text: &str) -> Result<LimitChange> {
     const CHANGE: u8 = 3;
-    let malformed = || Error::usage("expected a limit and its fields, as in 1=5.22;;60");
+    let malformed = || {
+        Error::usage(
+            "expected a limit and its fields, as in 1=5.22;;60: one to four of value;span;delay;upper, \
+             with a decimal point and with times in whole seconds",
+        )
+    };
     let (limit, fields) = text.split_once('=').ok_or_else(malformed)?;
     let data = [&[CHANGE, limit.parse::<Limit>()?.get()], fields.as_bytes()].concat();
     match Message::decode(Record::Limit, Source::Host, &data) {

@@ -47,7 +47,7 @@ pub(super) struct Rsg45 {
     /// The channels of the PLC project, as in u1=0x01000005,d3=0x01000002, or a file of the same
     #[arg(long, value_name = "LAYOUT|PATH")]
     layout: Option<String>,
-    /// The record to decode: 1 event, 2 batch, 3 relay or 4 limit
+    /// The record to decode or read: 1 event, 2 batch, 3 relay or 4 limit
     #[arg(long, value_parser = parse_record)]
     index: Option<Record>,
     /// In a capture, list the PROFINET frames and calls of every maker's device, with no readings
@@ -61,8 +61,29 @@ fn parse_record(text: &str) -> std::result::Result<Record, &'static str> {
 }
 
 impl Rsg45 {
-    fn link(&self) -> Link {
-        self.link.unwrap_or(if self.index.is_some() { Link::Record } else { Link::Image })
+    fn link(&self) -> Result<Link> {
+        match (self.link, self.index) {
+            (Some(Link::Image), Some(_)) => Err(Error::usage("--index is for --link record")),
+            (Some(Link::Record), _) | (None, Some(_)) => Ok(Link::Record),
+            (_, None) => Ok(Link::Image),
+        }
+    }
+
+    /// The same bytes mean another command at another index, so a wrong `--index` is refused.
+    fn action(&self, command: Command) -> Result<Action> {
+        let action = command.action()?;
+        let own = if let Action::Record(command) = &action { Some(command.record()) } else { None };
+        match (self.index, own) {
+            (Some(given), Some(own)) if given != own => Err(Error::usage(format_args!(
+                "this command is for index {}, not {}",
+                own.index(),
+                given.index()
+            ))),
+            (Some(_), None) => {
+                Err(Error::usage("this command is for an image, which has no index"))
+            }
+            _ => Ok(action),
+        }
     }
 
     fn layout(&self) -> Result<Layout> {
@@ -76,7 +97,7 @@ impl Rsg45 {
     fn simulated(&self, session: &Session) -> Result<Simulated> {
         session.require_sim(NEEDS_CONTROLLER)?;
         let layout = layout::load(self.layout.as_deref().unwrap_or(EXAMPLE_LAYOUT))?;
-        Ok(Simulated::new(&layout, self.link()))
+        Ok(Simulated::new(&layout))
     }
 }
 
@@ -96,7 +117,7 @@ impl Device for Rsg45 {
                 "--all-devices is for packet captures, and the input is none",
             ));
         }
-        match (self.link(), self.index) {
+        match (self.link()?, self.index) {
             (Link::Record, Some(record)) => {
                 Ok(listen::records(move |source, bytes| Message::decode(record, source, bytes)))
             }
@@ -104,8 +125,7 @@ impl Device for Rsg45 {
                 Err(Error::usage("a record's data does not say which it is, so --index is needed")
                     .hint("1 is event text, 2 batches, 3 relays and 4 limits"))
             }
-            (Link::Image, Some(_)) => Err(Error::usage("--index is for --link record")),
-            (Link::Image, None) => {
+            (Link::Image, _) => {
                 let layout = self.layout()?;
                 Ok(listen::records(move |source, bytes| {
                     let direction =
@@ -131,7 +151,7 @@ impl Device for Rsg45 {
     }
 
     fn encode(&self, _: u8, command: Command, output: &mut Output) -> Result {
-        match command.action()? {
+        match self.action(command)? {
             Action::Offsets => layout::print_offsets(&self.layout()?, output),
             Action::Image(direction, values) => {
                 let bytes = image::build(&self.layout()?, direction, &values, output)?;
@@ -142,12 +162,16 @@ impl Device for Rsg45 {
     }
 
     fn meter(&self, session: &Session) -> Result<Box<dyn Meter>> {
-        Ok(Box::new(self.simulated(session)?))
+        let recorder = self.simulated(session)?;
+        Ok(Box::new(match self.link()? {
+            Link::Image => recorder.with_inputs()?,
+            Link::Record => recorder.polling(self.index.unwrap_or(Record::Batch))?,
+        }))
     }
 
     fn send(&self, _: u8, command: Command, session: &mut Session, output: &mut Output) -> Result {
         let mut recorder = self.simulated(session)?;
-        match command.action()? {
+        match self.action(command)? {
             Action::Offsets => layout::print_offsets(&self.layout()?, output),
             Action::Image(Direction::Input, _) => {
                 Err(Error::usage("only the recorder sends inputs")

@@ -6,7 +6,6 @@ use rsg45_profinet::{
     Reply, Simulator,
 };
 
-use super::Link;
 use super::image::Snapshot;
 use crate::error::{Error, Kind, Result};
 use crate::meter::Meter;
@@ -15,7 +14,8 @@ use crate::session::Session;
 
 pub(super) struct Simulated {
     recorder: Box<Simulator>,
-    link: Link,
+    /// The status that `read` polls; `None` for the input image.
+    poll: Option<Command>,
 }
 
 fn damaged(error: DecodeError) -> Error {
@@ -23,8 +23,30 @@ fn damaged(error: DecodeError) -> Error {
 }
 
 impl Simulated {
-    pub(super) fn new(layout: &Layout, link: Link) -> Self {
-        Self { recorder: Box::new(Simulator::new(*layout)), link }
+    pub(super) fn new(layout: &Layout) -> Self {
+        Self { recorder: Box::new(Simulator::new(*layout)), poll: None }
+    }
+
+    /// Makes `read` poll the status of `record`.
+    pub(super) fn polling(self, record: Record) -> Result<Self> {
+        let poll = match record {
+            Record::Batch => Command::ReadBatchStatus,
+            Record::Relay => Command::ReadRelayStatus,
+            Record::Limit => Command::ReadLimitStatus,
+            _ => {
+                let text = format!("record {} is only written, never read", record.index());
+                return Err(Error::usage(text).hint("2 is batches, 3 relays and 4 limits"));
+            }
+        };
+        Ok(Self { poll: Some(poll), ..self })
+    }
+
+    /// Makes sure that `read` has something to show.
+    pub(super) fn with_inputs(self) -> Result<Self> {
+        if self.recorder.layout().len(Direction::Input) == 0 {
+            return Err(Error::usage("the layout has only outputs, so there is nothing to read"));
+        }
+        Ok(self)
     }
 
     /// Each run has a new recorder, so this does what an earlier run would have done.
@@ -84,9 +106,9 @@ impl Simulated {
 
 impl Meter for Simulated {
     fn measure(&mut self, session: &mut Session, _: u8) -> Result<output::Record> {
-        match self.link {
-            Link::Image => output::Record::of(&self.read_input(session)?),
-            Link::Record => output::Record::of(&self.run(session, &Command::ReadBatchStatus)?),
+        match self.poll {
+            None => output::Record::of(&self.read_input(session)?),
+            Some(poll) => output::Record::of(&self.run(session, &poll)?),
         }
     }
 }

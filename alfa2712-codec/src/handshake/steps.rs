@@ -63,8 +63,7 @@ impl Handshake {
         match (step, self.job) {
             (Step::Look, _) => self.look(&frame, bytes),
             (Step::Probe, _) if matches!(frame.data, Data::Template(_)) => {
-                // A NOP that is triggered takes the probe's invalid ACMD off the status.
-                (self.order_is_proven, self.trigger) = (true, Trigger(0));
+                self.order_is_proven = true;
                 self.begin(&frame);
             }
             (Step::Mark, _) if shows(&frame, self.selected) => self.marked(),
@@ -112,6 +111,8 @@ impl Handshake {
         if let Job::Read(query) = self.job
             && !query.hides_selector()
         {
+            // A NOP that is triggered takes the invalid ACMD of any probe off the status.
+            self.trigger = Trigger(0);
             return self.select(query);
         }
         let next = |mark: u8| MARKS | mark.wrapping_add(1) & SERIAL_BITS;

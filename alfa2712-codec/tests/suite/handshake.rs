@@ -326,3 +326,19 @@ fn a_frozen_input_never_lets_the_action_out() {
     });
     assert!(matches!(outcome, Some(Err(Failure::Link(LinkError::Handshake(_))))));
 }
+
+#[test]
+fn a_read_clears_the_invalid_action_of_its_probe_even_if_that_was_cut_short() {
+    for cut_short in [false, true] {
+        let mut plc = Plc::new(Habits::new(), 0);
+        if cut_short {
+            plc.handshake.submit(Query::Weighing.into()).unwrap();
+            assert_eq!(plc.cycle(), None);
+            plc.handshake.handle_timeout(plc.handshake.poll_timeout().unwrap());
+            assert_eq!(plc.handshake.poll_event(), Some(Err(Failure::Link(LinkError::NoReply))));
+        }
+        plc.handshake.submit(Query::Weighing.into()).unwrap();
+        plc.finish().unwrap();
+        assert_eq!(plc.instrument.input(plc.now, PORT)[..4], hex("00 00 08 03"), "{cut_short}");
+    }
+}

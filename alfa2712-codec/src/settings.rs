@@ -101,7 +101,11 @@ impl Settings {
 
     /// The bytes of the port's output image.
     pub fn output_len(&self) -> usize {
-        self.image_len(self.layout.map(|layout| layout.windows.write))
+        self.image_len(self.write_window())
+    }
+
+    pub(crate) fn write_window(&self) -> Option<Window> {
+        self.layout.map(|layout| layout.windows.write)
     }
 
     /// The bytes of an image that come before its window.

@@ -12,6 +12,7 @@ use super::{
     Cip, Frame, FrameStatus, GeneralStatus, Operation, Payload, Request, Service, Session,
 };
 use crate::handshake::Transfer;
+use crate::shared_memory::Port;
 use crate::{Command, FrameModel, Handshake, ImageBytes, Refusal, Reply, Settings};
 
 /// Where the message of an unconnected frame starts.
@@ -25,7 +26,9 @@ const MESSAGE_AT: usize = 40;
 /// a FIXED port, which have no template, rest on the settings.
 ///
 /// An assembly is written whole, so each frame also writes the port's write window: with zeros,
-/// until [`Command::WriteWindow`] has filled it.
+/// until [`Command::WriteWindow`] has filled it. The settings must therefore have the write window
+/// that the port has now, even for the action that changes it. After a refused
+/// [`Command::WriteWindow`], a command that has to write fails until the window is filled anew.
 #[derive(Debug, Clone)]
 pub struct Client {
     engine: Engine<IMAGE_FRAME_LEN, IMAGE_FRAME_LEN>,
@@ -33,6 +36,7 @@ pub struct Client {
     session: Option<Session>,
     context: u32,
     has_seen_template: bool,
+    window: WindowData,
     under_way: Option<Errand>,
 }
 
@@ -43,6 +47,14 @@ enum Errand {
     Register,
     Read,
     Write,
+}
+
+/// What has become of the data in the output's write window.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum WindowData {
+    Wanted,
+    UnderWay,
+    Refused,
 }
 
 /// The data of a reply, or why it has none.
@@ -60,6 +72,7 @@ impl Client {
             session: None,
             context: 0,
             has_seen_template: false,
+            window: WindowData::Wanted,
             under_way: None,
         }
     }
@@ -104,6 +117,11 @@ impl Client {
             // The window goes with the probe, before its byte order is known.
             image.iter_mut().skip(settings.frame_len()).for_each(|byte| *byte = 0);
         }
+        if let Some(window) = self.handshake.new_write_window(Port::Fieldbus) {
+            // The assembly has its new length already, and takes no other.
+            image = ImageBytes::try_from(image.get(..settings.frame_len()).unwrap_or_default())?;
+            window.range().try_for_each(|_| image.extend_from_slice(&[0; 4]))?;
+        }
         let message = |request| Payload::Unconnected(Cip::Request(request));
         let (exchange, payload) = match errand {
             // A device refuses a second session on one connection.
@@ -128,6 +146,10 @@ impl Client {
                     self.has_seen_template = true;
                 }
                 handshake.handle_input(now, &image);
+                if self.window == WindowData::Refused && handshake.is_about_to_write() {
+                    let why = "the output holds a refused write window; write the window anew";
+                    handshake.handle_read_failed(Failure::Link(LinkError::Handshake(why)));
+                }
             }
             (Some(Errand::Write), Ok(Ok(_))) => handshake.handle_written(),
             (Some(Errand::Write), Ok(Err(refusal))) if leaves_doubt(refusal) => {
@@ -200,7 +222,11 @@ impl Transact for Client {
     }
 
     fn submit(&mut self, command: Command) -> Result<(), SubmitError> {
-        self.handshake.submit(command)
+        self.handshake.submit(command)?;
+        if matches!(command, Command::WriteWindow(_)) {
+            self.window = WindowData::UnderWay;
+        }
+        Ok(())
     }
 
     fn poll_transmit(&mut self, now: Instant) -> Option<&[u8]> {
@@ -246,7 +272,13 @@ impl Transact for Client {
     }
 
     fn poll_event(&mut self) -> Option<Outcome<Reply, Refusal>> {
-        self.handshake.poll_event()
+        let outcome = self.handshake.poll_event();
+        self.window = match (self.window, &outcome) {
+            (WindowData::UnderWay, Some(Err(Failure::Refused(_)))) => WindowData::Refused,
+            (WindowData::UnderWay, Some(_)) => WindowData::Wanted,
+            (window, _) => window,
+        };
+        outcome
     }
 
     fn counters(&self) -> Counters {

@@ -253,6 +253,7 @@ impl Handshake {
                 // A cyclic bus would otherwise go on offering the action.
                 self.show_query(self.selected);
             }
+            let written = self.settings.write_window();
             let changed = self.settings.layout.map(|layout| layout.after(&action));
             match outcome {
                 Ok(_) => self.settings.layout = changed,
@@ -260,6 +261,10 @@ impl Handshake {
                     self.settings.layout = None;
                 }
                 Err(_) => {}
+            }
+            if self.settings.write_window() != written {
+                // The data was meant for other DWords.
+                self.output.iter_mut().skip(FRAME_LEN).for_each(|byte| *byte = 0);
             }
         }
         (self.step, self.unsent, self.outcome) = (None, false, Some(outcome));

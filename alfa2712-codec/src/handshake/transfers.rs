@@ -10,6 +10,7 @@ use gaugewire_common::{Failure, Instant, LinkError};
 
 use super::steps::{MAX_TRIES, Step};
 use super::{Handshake, Job};
+use crate::shared_memory::{Port, Window};
 use crate::{Action, ByteOrder, FrameModel, Refusal, Reply};
 
 /// The manual's interval between polls (§6.4.1).
@@ -55,6 +56,21 @@ impl Handshake {
             *dword = order.write(before.read(*dword));
         }
         self.settings = self.settings.with_byte_order(order);
+    }
+
+    /// Whether the next transfer is a write.
+    pub(crate) fn is_about_to_write(&self) -> bool {
+        self.unsent
+    }
+
+    /// The write window that the command has just given `own`, while the settings have another.
+    pub(crate) fn new_write_window(&self, own: Port) -> Option<Window> {
+        let (Some(Step::ReadBack), Job::Run(Action::SetWindows { port, windows })) =
+            (self.step, self.job)
+        else {
+            return None;
+        };
+        Some(windows.write).filter(|new| port == own && self.settings.write_window() != Some(*new))
     }
 
     /// The carrier has confirmed a write.

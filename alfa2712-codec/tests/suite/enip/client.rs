@@ -5,8 +5,8 @@ use std::time::Duration;
 use alfa2712_codec::common::sim::{Fault, Faulty, run};
 use alfa2712_codec::enip::{Client, FrameStatus, Simulator};
 use alfa2712_codec::prelude::*;
-use alfa2712_codec::shared_memory::{Layout, Lists, Port, Window, Windows};
-use alfa2712_codec::{Action, ByteOrder, Channel, Command, Query, Refusal, Reply, Settings};
+use alfa2712_codec::shared_memory::{Layout, Lists, Port, Position, Window, Windows};
+use alfa2712_codec::{Action, ByteOrder, Channel, Command, Data, Query, Refusal, Reply, Settings};
 
 use super::{GET, LITTLE_ENDIAN, REGISTER, SET, WEIGHTS, hex, unconnected};
 
@@ -161,4 +161,57 @@ fn a_tare_runs_at_most_once_and_is_done_only_if_it_ran() {
         }
     }
     assert!(done > 20 && failed > 20, "{done} done, {failed} failed");
+}
+
+fn writing(start: u8, count: u8) -> Settings {
+    let windows = Windows { write: Window::new(start, count).unwrap(), ..Windows::NONE };
+    LITTLE_ENDIAN.with_layout(Layout { port: Port::Fieldbus, windows, lists: Lists::default() })
+}
+
+fn fill(dword: u32) -> Command {
+    Command::WriteWindow([dword][..].try_into().unwrap())
+}
+
+fn dword(position: u8) -> Command {
+    Query::SharedDword(Position::new(position).unwrap()).into()
+}
+
+fn holds(position: u8, value: u32) -> Option<Data> {
+    Some(Data::SharedDword(Position::new(position).unwrap(), value))
+}
+
+#[test]
+fn a_refused_window_does_not_go_out_with_a_later_command() {
+    let (mut client, mut scale, mut now) =
+        (Client::new(writing(10, 1)), Simulator::new(writing(10, 1)), NOW);
+    run(&mut client, &mut scale, &mut now, fill(25)).unwrap().unwrap();
+    scale.instrument_mut().set_up_port(Port::Fieldbus, writing(10, 2));
+    run(&mut client, &mut scale, &mut now, Query::NET.into()).unwrap().unwrap();
+    let outcome = run(&mut client, &mut scale, &mut now, fill(9000)).unwrap();
+    assert!(matches!(outcome, Err(Failure::Refused(Refusal::Cip(_)))), "{outcome:?}");
+    scale.instrument_mut().set_up_port(Port::Fieldbus, writing(10, 1));
+    let mut ask = |command| run(&mut client, &mut scale, &mut now, command).unwrap();
+    assert_eq!(net(&ask(Query::NET.into()).unwrap()), "channel 1 net 1861.68 kg good");
+    let failure = ask(Action::tare(Channel::One).into()).unwrap_err();
+    assert!(matches!(failure, Failure::Link(_)), "{failure:?}");
+    assert!(failure.to_string().contains("write the window anew"), "{failure}");
+    assert_eq!(ask(fill(26)), Ok(Reply::Done));
+    assert_eq!(ask(dword(10)).unwrap().data(), holds(10, 26));
+}
+
+#[test]
+fn the_ports_own_write_window_can_be_changed_and_starts_empty() {
+    let (mut client, mut scale, mut now) =
+        (Client::new(writing(1, 0)), Simulator::new(writing(1, 0)), NOW);
+    let mut ask = |command| run(&mut client, &mut scale, &mut now, command).unwrap().unwrap();
+    let set = |start, count| {
+        let windows = writing(start, count).layout().unwrap().windows;
+        Command::Run(Action::SetWindows { port: Port::Fieldbus, windows })
+    };
+    for command in [set(10, 1), fill(25), set(10, 1), set(20, 2)] {
+        assert_eq!(ask(command), Reply::Done);
+    }
+    assert_eq!(ask(dword(20)).data(), holds(20, 0));
+    assert_eq!(ask(set(1, 0)), Reply::Done);
+    assert_eq!(ask(dword(10)).data(), holds(10, 25));
 }

@@ -7,7 +7,7 @@
 //! let reply = b"\x01\x03\x10\x00\x00\x01\x00\x82\x03\x82\x03\x7A\xE1\x40\x74\xA3\xD7\x3F\x50\xE9\x99";
 //! let message = Message::decode(Settings::new(), reply)?;
 //! let readings: Vec<_> = message.readings().map(|reading| reading.to_string()).collect();
-//! assert_eq!(readings, ["channel 1 net 3.82 g good", "channel 2 net 0.815 g good"]);
+//! assert_eq!(readings, ["channel 1 net 3.820 g good", "channel 2 net 0.815 g good"]);
 //! # Ok::<(), DecodeError>(())
 //! ```
 //!
@@ -36,7 +36,7 @@
 //!
 //! run(&mut client, &mut scale, &mut now, Action::tare(Channel::One).into())??;
 //! let reply = run(&mut client, &mut scale, &mut now, Query::NET.into())??;
-//! assert_eq!(reply.readings().next().unwrap().to_string(), "channel 1 net 0 kg good (tared)");
+//! assert_eq!(reply.readings().next().unwrap().to_string(), "channel 1 net 0.00 kg good (tared)");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!

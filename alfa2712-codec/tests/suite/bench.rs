@@ -9,7 +9,7 @@ use alfa2712_codec::*;
 pub(crate) const MANUAL_REPLY: &str =
     "01 03 10 00 00 01 00 82 03 82 03 7A E1 40 74 A3 D7 3F 50 E9 99";
 pub(crate) const MANUAL_READINGS: [&str; 2] =
-    ["channel 1 net 3.82 g good", "channel 2 net 0.815 g good"];
+    ["channel 1 net 3.820 g good", "channel 2 net 0.815 g good"];
 /// What a new simulator weighs.
 pub(crate) const LOADS: [&str; 2] =
     ["channel 1 net 1861.68 kg good", "channel 2 net 46.58 kg good"];

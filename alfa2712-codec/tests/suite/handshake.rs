@@ -154,7 +154,7 @@ fn a_busy_bit_that_rises_late_is_waited_for() {
             (Duration::from_millis(240), Duration::from_secs(3));
     }));
     bench.must(Action::tare(One));
-    assert_eq!(bench.net()[0], "channel 1 net 0 kg good (tared)");
+    assert_eq!(bench.net()[0], "channel 1 net 0.00 kg good (tared)");
 }
 
 #[test]
@@ -225,7 +225,7 @@ fn half_of_a_command_for_both_channels_is_told_apart() {
         bench.run(Action::TareInteger(PerChannel::new(take, take))),
         Err(Failure::Refused(refusal))
     );
-    assert_eq!(bench.net(), ["channel 1 net 0 kg good (tared)", "channel 2 net -5 kg good"]);
+    assert_eq!(bench.net(), ["channel 1 net 0.00 kg good (tared)", "channel 2 net -5.00 kg good"]);
 }
 
 #[test]
@@ -258,7 +258,7 @@ fn weights_that_could_be_misread_cost_one_check_for_each_address() {
     bench.load(One, "0");
     bench.load(Two, "0");
     for requests in [5, 6, 7] {
-        assert_eq!(bench.net()[0], "channel 1 net 0 kg good (zero)");
+        assert_eq!(bench.net()[0], "channel 1 net 0.00 kg good (zero)");
         assert_eq!(bench.client.counters().requests, requests);
         bench.client.set_address(Address::MAX).unwrap();
         bench.client.set_address(Address::FACTORY).unwrap();
@@ -275,7 +275,7 @@ fn data_is_never_given_for_the_selection_before() {
     assert_eq!(bench.data(Query::SharedDword(positions[1])), Data::SharedDword(positions[1], 0));
     assert_eq!(
         readings(&bench.data(Query::Weights(WeightKind::Tare, Format::Float)))[0],
-        "channel 1 tare 0 kg good"
+        "channel 1 tare 0.00 kg good"
     );
     assert_eq!(bench.instrument().commands_run(), 1);
 }

@@ -106,7 +106,7 @@ fn a_late_serial_reply_is_swallowed_by_the_quiet_period() {
     bench.line.inject(Fault::DelayReply);
     assert_eq!(bench.run(Query::NET), Err(Failure::Link(LinkError::NoReply)));
     bench.load(Channel::One, "7.5");
-    assert_eq!(bench.net()[0], "channel 1 net 7.5 kg good");
+    assert_eq!(bench.net()[0], "channel 1 net 7.50 kg good");
 }
 
 #[test]

@@ -148,7 +148,7 @@ fn the_status_decides_sign_quality_and_flags() {
         ("20", "8402", "FFFFFB37", "net -12.25 kg good"),
         ("00", "840A", "41440000", "net -12.25 kg good"),
         ("00", "840A", "C1440000", "net -12.25 kg good"),
-        ("00", "840A", "00000000", "net 0 kg good"),
+        ("00", "840A", "00000000", "net 0.00 kg good"),
         ("21", "848A", "000004C9", "tare 12.25 kg good (tared)"),
         ("B9", "848A", "000004C9", "gross -12.25 kg uncertain (tared, doubtful)"),
         ("B1", "8402", "000004C9", "gross 12.25 kg uncertain (adjusting)"),

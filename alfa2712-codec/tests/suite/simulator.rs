@@ -32,9 +32,9 @@ fn the_tare_mode_decides_what_a_second_tare_does() {
     let tare = Action::TareInteger(PerChannel::only(Two, TareOrder::Take(1000)));
     for (mode, outcome, net) in [
         (TareMode::Single, refused(CommandFlags::INVALID_OPERATION), "3.42 kg good (tared)"),
-        (TareMode::Successive, Ok(Reply::Done), "0 kg good (tared)"),
-        (TareMode::Preset, Ok(Reply::Done), "40 kg good (tared)"),
-        (TareMode::Off, refused(CommandFlags::INVALID_MODE), "50 kg good"),
+        (TareMode::Successive, Ok(Reply::Done), "0.00 kg good (tared)"),
+        (TareMode::Preset, Ok(Reply::Done), "40.00 kg good (tared)"),
+        (TareMode::Off, refused(CommandFlags::INVALID_MODE), "50.00 kg good"),
     ] {
         let mut bench = with_modes(|modes| modes.tare = mode);
         assert_eq!(bench.run(tare).is_ok(), mode != TareMode::Off);
@@ -46,9 +46,10 @@ fn the_tare_mode_decides_what_a_second_tare_does() {
 
 #[test]
 fn only_a_stored_tare_outlasts_a_restart() {
-    for (mode, net) in
-        [(TareMode::Single, LOADS[1]), (TareMode::SingleStored, "channel 2 net 0 kg good (tared)")]
-    {
+    for (mode, net) in [
+        (TareMode::Single, LOADS[1]),
+        (TareMode::SingleStored, "channel 2 net 0.00 kg good (tared)"),
+    ] {
         let mut bench = with_modes(|modes| modes.tare = mode);
         bench.must(Action::tare(Two));
         bench.line.restart(bench.now);
@@ -60,9 +61,9 @@ fn only_a_stored_tare_outlasts_a_restart() {
 fn the_automatic_modes_tare_and_untare_alone() {
     let mut bench =
         with_modes(|m| (m.tare, m.options) = (TareMode::Automatic, WeighingOptions::AUTO_UNTARE));
-    assert_eq!(bench.net()[1], "channel 2 net 0 kg good (tared)");
+    assert_eq!(bench.net()[1], "channel 2 net 0.00 kg good (tared)");
     bench.load(Two, "0");
-    assert_eq!(bench.net()[1], "channel 2 net 0 kg good (zero)");
+    assert_eq!(bench.net()[1], "channel 2 net 0.00 kg good (zero)");
 }
 
 #[test]

@@ -106,7 +106,7 @@ fn every_byte_order_is_found_from_every_other() {
         let mut ask = |command| run(&mut client, &mut scale, &mut now, command).unwrap().unwrap();
         assert_eq!(net(&ask(Query::NET.into())), "channel 1 net 1861.68 kg good");
         assert_eq!(ask(Action::tare(Channel::One).into()), Reply::Done);
-        assert_eq!(net(&ask(Query::NET.into())), "channel 1 net 0 kg good (tared)");
+        assert_eq!(net(&ask(Query::NET.into())), "channel 1 net 0.00 kg good (tared)");
         assert_eq!((client.settings().byte_order(), scale.commands_run()), (actual, 1));
     }
 }

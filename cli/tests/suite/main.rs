@@ -3,12 +3,15 @@
 
 mod alfa2712;
 mod bextra;
+mod capture;
 mod dda;
 mod diagnosis;
 mod docs;
+mod enip;
 mod forms;
 mod harness;
 mod logging;
+mod packets;
 mod profinet;
 mod rsg45;
 mod usage;

@@ -1,0 +1,151 @@
+//! What is printed of a capture.
+
+use serde_json::json;
+
+use super::{NONE, decode, polls, reply, request, weights};
+use crate::harness::run_with;
+use crate::packets::{HOST, INSTRUMENT, Tcp, ethernet, hex, ipv4, pcap, udp};
+
+fn changes(frames: &[Vec<u8>]) -> crate::harness::Run {
+    run_with("decode alfa2712 --link tcp --json --changes", pcap(frames))
+}
+
+#[test]
+fn each_message_has_a_line_with_its_packet_time_and_addresses() {
+    let run = run_with("decode alfa2712 --link tcp", pcap(&polls(&mut Tcp::to(502), &[11])));
+    let lines: Vec<_> = run.stdout.lines().collect();
+    assert_eq!(
+        lines[0],
+        "#1 2023-11-14T22:13:20.000000Z 192.0.2.1:50000 > 192.0.2.2:502  \
+         transaction 1, unit 1, read request (start 0, count 8)"
+    );
+    let reply = "#2 2023-11-14T22:13:20.010000Z 192.0.2.1:50000 < 192.0.2.2:502  \
+                 transaction 1, unit 1, read reply (span (start 0, count 8), input (order cdab, \
+                 frame (action nop, data (weights";
+    assert!(lines[1].starts_with(reply), "{}", lines[1]);
+    assert_eq!(
+        lines[2..],
+        ["  channel 1  net    11 kg        good", "  channel 2  net    0 kg         good"]
+    );
+}
+
+#[test]
+fn json_has_the_keys_of_a_transcript_and_the_packets_too() {
+    let mut found = decode(pcap(&polls(&mut Tcp::to(502), &[11]))).exits(0).json().remove(1);
+    let taken =
+        ["packet", "time", "from", "to"].map(|key| found.as_object_mut().unwrap().remove(key));
+    assert_eq!(
+        json!(taken),
+        json!([2, "2023-11-14T22:13:20.010000Z", "192.0.2.2:502", "192.0.2.1:50000"])
+    );
+    let transcript =
+        format!("> {:02X?}\n< {:02X?}\n", request(1), reply(1, 11)).replace(['[', ']'], "");
+    assert_eq!(found, decode(transcript).exits(0).json()[1]);
+}
+
+#[test]
+fn explain_and_summary_work_on_captures() {
+    let capture = pcap(&polls(&mut Tcp::to(502), &[11]));
+    run_with("decode alfa2712 --link tcp --explain", &capture)
+        .exits(0)
+        .says("192.0.2.1:50000 < 192.0.2.2:502  25 bytes at 0\n   0  00 01");
+    run_with("decode alfa2712 --link tcp --summary", &capture)
+        .exits(0)
+        .says("messages 2, readings 2");
+}
+
+#[test]
+fn foreign_traffic_is_counted_and_named() {
+    let mut frames = polls(&mut Tcp::to(502), &[11]);
+    frames.extend([ethernet(0x0806, &[]), ethernet(0x0806, &[]), ethernet(0x1234, &[])]);
+    frames.extend([
+        ipv4(HOST, INSTRUMENT, 1, 0, &[8; 8]),
+        udp((HOST, 40_000), (INSTRUMENT, 53), b"?"),
+    ]);
+    // These would decode, but the port is another protocol's.
+    frames.extend(polls(&mut Tcp::to(443), &[98, 99]));
+    let run = run_with("decode alfa2712 --link tcp --summary", pcap(&frames)).exits(0);
+    let lines: Vec<_> = run.stdout.lines().map(str::trim).collect();
+    assert_eq!(
+        lines[..6],
+        [
+            "other traffic, in packets:",
+            "4  HTTPS (TCP port 443)",
+            "2  ARP",
+            "1  EtherType 0x1234",
+            "1  ICMP",
+            "1  DNS (UDP port 53)"
+        ]
+    );
+    assert!(lines[6].starts_with("messages 2,"));
+}
+
+#[test]
+fn another_makers_modbus_gives_no_reading() {
+    let mut tcp = Tcp::to(502);
+    let frames = [
+        tcp.ask(&hex("0001 0000 0006 01 03 0258 0008")),
+        tcp.answer(&reply(1, 11)),
+        tcp.ask(&request(3)),
+        tcp.answer(&hex("0003 0000 0013 01 03 10 00000000 00000000 00000000 00000000")),
+        tcp.answer(&reply(4, 11)),
+        tcp.ask(&hex("0002 0000 0006 01 04 0000 0008")),
+        tcp.answer(&hex("0002 0000 0013 01 04 10 00200000 84008400 000B0000 00000000")),
+    ];
+    let run = decode(pcap(&frames))
+        .exits(0)
+        .says(r#""Modbus TCP (TCP port 502) with no reading","packets":7"#);
+    assert_eq!(weights(&run), NONE);
+}
+
+#[test]
+fn a_reply_whose_request_is_missing_is_read_only_from_a_named_instrument() {
+    let capture = pcap(&[Tcp::to(502).answer(&reply(1, 11))]);
+    assert_eq!(
+        weights(&decode(&capture).exits(0).says("name the instrument with --instrument")),
+        NONE
+    );
+    let named = run_with("decode alfa2712 --link tcp --json --instrument 192.0.2.2", &capture);
+    assert_eq!(weights(&named.exits(0)), [11]);
+}
+
+#[test]
+fn the_wrong_link_gets_a_hint_and_no_reading() {
+    let capture = pcap(&polls(&mut Tcp::to(502), &[11]));
+    run_with("decode alfa2712", &capture).exits(1).says("holds no message").says("--link tcp");
+    run_with("decode alfa2712 --link image", &capture).exits(2).says("not carried over TCP");
+}
+
+#[test]
+fn changes_leaves_out_repeats_whatever_their_transaction() {
+    let run = changes(&polls(&mut Tcp::to(502), &[11, 11, 12, 12, 11])).exits(0);
+    assert_eq!((weights(&run), run.json().len()), (vec![11, 12, 11], 4));
+}
+
+#[test]
+fn changes_compares_each_unit_with_itself() {
+    let mut tcp = Tcp::to(502);
+    let mut poll = |unit: u8| {
+        let (mut request, mut reply) = (request(1), reply(1, unit.into()));
+        (request[6], reply[6]) = (unit, unit);
+        [tcp.ask(&request), tcp.answer(&reply)]
+    };
+    assert_eq!(weights(&changes([1, 2, 1, 2].map(&mut poll).as_flattened()).exits(0)), [1, 2]);
+}
+
+#[test]
+fn changes_shows_the_recovery_after_an_exception_or_a_gap() {
+    let mut tcp = Tcp::to(502);
+    let mut frames = polls(&mut tcp, &[11]);
+    frames.extend([tcp.ask(&request(2)), tcp.answer(&hex("0002 0000 0003 01 83 06"))]);
+    frames.extend(polls(&mut tcp, &[11]));
+    polls(&mut tcp, &[12]);
+    frames.extend(polls(&mut tcp, &[11, 11]));
+    assert_eq!(weights(&changes(&frames).exits(1)), [11, 11, 11]);
+}
+
+#[test]
+fn options_for_captures_are_refused_on_other_input() {
+    run_with("decode alfa2712 --changes", "01 02").exits(2).says("for packet captures");
+    run_with("decode alfa2712 --instrument scale", "").exits(2).says("expected an IP address");
+}

@@ -10,6 +10,10 @@ use crate::report::{Report, Tally};
 
 pub(crate) const ECHO: &str = "the adapter returns what is sent: add --echo";
 
+pub(crate) const CHECK_ADDRESS: &str = "check --address";
+
+pub(crate) const NOTHING_SENT: &str = "an instrument that sends only on demand or on a new weight needs a longer --timeout";
+
 pub(crate) fn for_defect(defect: Defect) -> Option<&'static str> {
     match defect {
         Defect::Parity => Some(
@@ -32,11 +36,9 @@ pub(crate) struct Setup {
     pub(crate) line: LineSettings,
 }
 
-pub(crate) fn for_link(error: LinkError, setup: &Setup) -> Vec<String> {
-    let Setup { device, link, endpoint, line } = setup;
-    let scan =
-        format!("check --address; `gaugewire scan {device} {endpoint}` finds those that answer");
-    let settings = match (endpoint, link.as_deref()) {
+pub(crate) fn for_settings(setup: &Setup) -> Option<String> {
+    let Setup { link, endpoint, line, .. } = setup;
+    match (endpoint, link.as_deref()) {
         (Endpoint::Serial(_), _) => Some(format!(
             "check --baud and --parity (now {line}), the instrument's protocol, and the wiring: \
              A and B may be swapped"
@@ -50,7 +52,14 @@ pub(crate) fn for_link(error: LinkError, setup: &Setup) -> Vec<String> {
              Modbus TCP needs --link tcp"
                 .into(),
         ),
-    };
+    }
+}
+
+pub(crate) fn for_link(error: LinkError, setup: &Setup) -> Vec<String> {
+    let Setup { device, endpoint, .. } = setup;
+    let scan =
+        format!("{CHECK_ADDRESS}; `gaugewire scan {device} {endpoint}` finds those that answer");
+    let settings = for_settings(setup);
     match error {
         LinkError::NoReply => [scan].into_iter().chain(settings).collect(),
         LinkError::OnlyEcho => [ECHO.into(), scan].into_iter().chain(settings).collect(),

@@ -94,7 +94,7 @@ impl<D: Decode<Message: Serialize + Readings>> Meter for Listening<D> {
                         .map_or(LinkError::NoReply, |damage| LinkError::Damaged(damage.cause()))
                 }
             };
-            return Err(session.diagnose(Failure::<&str>::Link(error).into()));
+            return Err(session.diagnose_listening(Failure::<&str>::Link(error).into()));
         }
     }
 

@@ -206,6 +206,16 @@ impl Session {
         error
     }
 
+    /// The same, for a link on which nothing is sent and nothing has an address.
+    pub(crate) fn diagnose_listening(&self, error: Error) -> Error {
+        let mut error = self.diagnose(error);
+        if error.kind == Kind::NoReply {
+            error.hints = vec![hint::NOTHING_SENT.into()];
+            error.hints.extend(hint::for_settings(&self.setup));
+        }
+        error
+    }
+
     /// Closes the port, so that the next use opens it again.
     pub(crate) fn close(&mut self) {
         self.port = None;

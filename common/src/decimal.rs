@@ -138,12 +138,43 @@ impl fmt::Display for Decimal {
     }
 }
 
-/// Reads an optional sign and digits with at most one point. A comma is a decimal comma, never a
-/// separator of thousands.
+/// Fails if the comma in `text` could as well part thousands as decimals, as in `1,500`.
+pub(crate) fn check_comma(text: &str) -> Result<(), ValueError> {
+    match text.trim().trim_start_matches(['+', '-']).as_bytes() {
+        [b'1'..=b'9', more @ .., b',', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'] if more.len() < 3 => {
+            let rule = "has a comma that may part thousands or decimals: write 1500 or 1.500, not 1,500";
+            Err(ValueError::rule("value", rule))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Reads a number for a field that holds `min` to `max`, where a comma is ambiguous only if the
+/// field could hold the thousands.
+///
+/// # Errors
+///
+/// As for `Decimal::from_str`.
+pub fn parse_within(text: &str, min: Decimal, max: Decimal) -> Result<Decimal, ValueError> {
+    let value = Decimal::parse_digits(text)?;
+    if Decimal::integer(value.mantissa).fit("", min, max).is_ok() {
+        check_comma(text)?;
+    }
+    Ok(value)
+}
+
+/// Reads an optional sign and digits with at most one point or decimal comma. A number such as
+/// `1,500`, which may mean either 1500 or 1.5, is refused.
 impl FromStr for Decimal {
     type Err = ValueError;
 
     fn from_str(text: &str) -> Result<Self, ValueError> {
+        check_comma(text).and_then(|()| Self::parse_digits(text))
+    }
+}
+
+impl Decimal {
+    fn parse_digits(text: &str) -> Result<Self, ValueError> {
         let malformed = ValueError::rule("value", "must be a number such as 12, -3.5 or 0,25");
         let too_long = ValueError::rule("value", "must have at most 18 digits");
         let (sign, digits) = match text.trim().as_bytes() {

@@ -67,12 +67,14 @@ macro_rules! wire_float {
             }
         }
 
-        /// Reads what `Display` prints, an exponent, and a decimal comma.
+        /// Reads what `Display` prints, an exponent, and a decimal comma as
+        /// [`Decimal`](crate::Decimal) does.
         impl FromStr for $name {
             type Err = ValueError;
 
             fn from_str(text: &str) -> Result<Self, ValueError> {
                 let text = text.trim();
+                crate::decimal::check_comma(text)?;
                 let parsed = match text.strip_prefix("NaN(0x").and_then(|hex| hex.strip_suffix(')')) {
                     Some(hex) => {
                         <$bits>::from_str_radix(hex, 16).ok().map(Self).filter(|nan| nan.get().is_nan())

@@ -7,7 +7,7 @@ use clap::ArgMatches;
 
 use crate::device::Device;
 use crate::error::{Error, Kind, Result};
-use crate::interrupt;
+use crate::{hint, interrupt};
 use crate::options::ConnectOptions;
 use crate::output::{Output, Style, to_stderr};
 use crate::session::Session;
@@ -80,7 +80,7 @@ impl Arguments {
             return Ok(());
         }
         let mut hints = last_failure.map(|error| error.hints).unwrap_or_default();
-        hints.retain(|hint| !hint.contains("gaugewire scan"));
+        hints.retain(|hint| !hint.starts_with(hint::CHECK_ADDRESS));
         Err(Error { hints, ..Error::new(Kind::NoReply, "no address answered") })
     }
 }

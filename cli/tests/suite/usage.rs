@@ -55,6 +55,8 @@ fn a_wrong_argument_is_status_2_with_the_fix_and_opens_no_port() {
         ("send bextra /dev/ttyNone9 tare --address 1,2", "one --address at a time"),
         ("send bextra /dev/ttyNone9 start", "--yes"),
         ("read bextra sim --unit degC", "one of g, kg"),
+        ("send bextra sim set-target 1,500 --decimals 1", "write 1500 or 1.500"),
+        ("send alfa2712 sim tare --channel 1 --preset 1,500", "write 1500 or 1.500"),
         ("sim bextra sim", "somewhere to listen"),
         ("sim bextra pty --fault gremlins", "lose-reply"),
         ("decode bextra --file no-such-file", "cannot open no-such-file"),

@@ -301,7 +301,9 @@ macro_rules! ranged {
             type Err = $crate::ValueError;
 
             fn from_str(text: &str) -> Result<Self, $crate::ValueError> {
-                text.parse::<$crate::Decimal>().map_err(|error| error.named($what))?.try_into()
+                let (min, max) = (Self::MIN.to_decimal(), Self::MAX.to_decimal());
+                let value = $crate::kit::private::parse_within(text, min, max);
+                value.map_err(|error| error.named($what))?.try_into()
             }
         }
 

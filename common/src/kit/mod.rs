@@ -55,4 +55,5 @@ pub mod private {
     pub use super::flag_names::stored::{deserialize_flags, serialize_flags};
     #[cfg(feature = "serde")]
     pub use super::text_serde::deserialize_text;
+    pub use crate::decimal::parse_within;
 }

@@ -45,6 +45,22 @@ fn what_is_no_plain_number_is_refused() {
 }
 
 #[test]
+fn a_comma_that_may_part_thousands_is_refused_unless_the_range_settles_it() {
+    gaugewire_common::ranged! {
+        /// A number up to 9999.999.
+        struct Level(i32): "level", 0..=9_999_999, decimals 3;
+    }
+    for text in ["1,500", "-12,500", "999,000"] {
+        assert!(text.parse::<Decimal>().is_err() && text.parse::<Float32>().is_err(), "{text}");
+    }
+    for text in ["0,500", "1,50", "1,5000", "1000,500"] {
+        assert_eq!(decimal(text).to_string(), text.replace(',', "."));
+    }
+    assert!("1,500".parse::<Level>().unwrap_err().to_string().starts_with("level has a comma"));
+    assert_eq!("12,500".parse().map(Level::get), Ok(12_500));
+}
+
+#[test]
 fn a_value_is_fitted_to_a_field_or_refused_but_never_rounded() {
     let fit = |text| {
         decimal(text).fit("target", decimal("0.0"), decimal("9999.9")).map_err(|e| e.to_string())

@@ -34,7 +34,6 @@ pub(crate) enum Command {
     /// Store the load on the scale as this weight (rtu, image)
     CalibrateSpan {
         /// The sample weight as the display should show it, such as 500.0; it is never rounded
-        #[arg(value_parser = sample_weight)]
         weight: Decimal,
     },
     /// Undo the zero calibration (rtu)
@@ -133,27 +132,9 @@ pub(super) fn parameter(name: &str) -> Result<Parameter> {
     })
 }
 
-/// Refuses a comma that could as well part the thousands as the decimals.
-fn unambiguous(text: &str) -> Result<&str> {
-    if let Some((whole, rest)) = text.trim().split_once(',')
-        && rest.len() == 3
-        && whole.parse::<i32>().is_ok_and(|whole| whole != 0)
-    {
-        return Err(Error::usage(format_args!(
-            "{text} may be {whole}{rest} or {whole}.{rest}; write one of those"
-        )));
-    }
-    Ok(text)
-}
-
-fn sample_weight(text: &str) -> Result<Decimal> {
-    Ok(unambiguous(text)?.parse()?)
-}
-
 /// A value that may be written to `parameter`.
 pub(super) fn entry(parameter: Parameter, text: &str) -> Result<Entry> {
-    let entry =
-        Entry::parse(parameter, unambiguous(text).map_err(|error| error.context(parameter))?)?;
+    let entry = Entry::parse(parameter, text)?;
     entry.check()?;
     Ok(entry)
 }

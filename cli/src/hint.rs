@@ -12,7 +12,8 @@ pub(crate) const ECHO: &str = "the adapter returns what is sent: add --echo";
 
 pub(crate) const CHECK_ADDRESS: &str = "check --address";
 
-pub(crate) const NOTHING_SENT: &str = "an instrument that sends only on demand or on a new weight needs a longer --timeout";
+pub(crate) const NOTHING_SENT: &str =
+    "an instrument that sends only on demand or on a new weight needs a longer --timeout";
 
 pub(crate) fn for_defect(defect: Defect) -> Option<&'static str> {
     match defect {

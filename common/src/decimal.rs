@@ -142,7 +142,8 @@ impl fmt::Display for Decimal {
 pub(crate) fn check_comma(text: &str) -> Result<(), ValueError> {
     match text.trim().trim_start_matches(['+', '-']).as_bytes() {
         [b'1'..=b'9', more @ .., b',', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'] if more.len() < 3 => {
-            let rule = "has a comma that may part thousands or decimals: write 1500 or 1.500, not 1,500";
+            let rule =
+                "has a comma that may part thousands or decimals: write 1500 or 1.500, not 1,500";
             Err(ValueError::rule("value", rule))
         }
         _ => Ok(()),

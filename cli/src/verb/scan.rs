@@ -7,10 +7,10 @@ use clap::ArgMatches;
 
 use crate::device::Device;
 use crate::error::{Error, Kind, Result};
-use crate::{hint, interrupt};
 use crate::options::ConnectOptions;
 use crate::output::{Output, Style, to_stderr};
 use crate::session::Session;
+use crate::{hint, interrupt};
 
 /// Enough for the quickest read at 2400 baud.
 const TIMEOUT: Duration = Duration::from_millis(250);

@@ -14,5 +14,6 @@ mod logging;
 mod packets;
 mod profinet;
 mod rsg45;
+mod traces;
 mod usage;
 mod uwt600;

@@ -23,6 +23,7 @@ fn every_record_command_has_its_bytes_and_runs() {
         ("set-batch-name 2 Name", "04 02 4E 61 6D 65", "result ok"),
         ("set-batch-number 2 Num", "05 02 4E 75 6D", "result ok"),
         ("set-batch-preset 2 1,5", "06 02 31 2E 35", "result ok"),
+        ("set-batch-preset 2 0,125", "06 02 30 2E 31 32 35", "result ok"),
         ("read-batches", "# read 6 byte(s) at slot 0, subslot 1, index 2", "result ok"),
         ("set-relay 6 on", "06 01", "relay 6"),
         ("set-relay 6 off", "06 00", "none"),
@@ -80,6 +81,10 @@ fn a_bad_argument_is_refused_with_its_cause() {
         ("read rsg45 sim --index 1", "record 1 is only written"),
         ("read rsg45 sim --link image --index 2", "--index is for --link record"),
         ("read rsg45 sim --layout u1=set-value", "only outputs"),
+        ("encode rsg45 set-limit 1 1,500", "may be 1500 or 1.500"),
+        ("encode rsg45 set-limit 1 5 --upper 1,500", "may be 1500 or 1.500"),
+        ("encode rsg45 set-batch-preset 1 12,000", "may be 12000 or 12.000"),
+        ("encode rsg45 --layout u1=set-value set-outputs u1=-1,500", "may be -1500 or -1.500"),
         ("scan rsg45 sim", "no addresses"),
     ] {
         run(line).exits(2).says(why);

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::str::FromStr;
 
 use gaugewire_common::{
-    DecodeError, Explain, Fields, Float32, Float64, Quantity, Reading, Readings, ValueError,
+    DecodeError, Explain, Fields, Float32, Float64, Quantity, Reading, Readings,
 };
 use rsg45_profinet::{
     Channel, Datum, DatumKind, Direction, Image, ImageMut, Layout, Sample, State, Status,
@@ -12,6 +12,7 @@ use rsg45_profinet::{
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
+use super::number;
 use crate::error::{Error, Result};
 use crate::output::Output;
 
@@ -98,19 +99,19 @@ impl Assignment {
                 "the layout has no {what} of {channel} in the {direction} image"
             ))
         })?;
-        let datum = self.datum(*kind).map_err(|error| Error::from(error).context(channel))?;
+        let datum = self.datum(*kind).map_err(|error| error.context(channel))?;
         Ok(Sample { channel, datum, status })
     }
 
-    fn datum(&self, kind: DatumKind) -> std::result::Result<Datum, ValueError> {
+    fn datum(&self, kind: DatumKind) -> Result<Datum> {
         let text = self.value.as_str();
         match (kind, text) {
             (DatumKind::State, "0" | "off") => Ok(Datum::State(State::Low)),
             (DatumKind::State, "1" | "on") => Ok(Datum::State(State::High)),
-            (DatumKind::State, _) => text.parse().map(Datum::State),
-            (DatumKind::Total64, _) => text.parse::<Float64>().map(Datum::Total64),
-            (DatumKind::Total32, _) => text.parse::<Float32>().map(Datum::Total32),
-            _ => text.parse::<Float32>().map(Datum::Value),
+            (DatumKind::State, _) => Ok(Datum::State(text.parse()?)),
+            (DatumKind::Total64, _) => number::parse::<Float64>(text).map(Datum::Total64),
+            (DatumKind::Total32, _) => number::parse::<Float32>(text).map(Datum::Total32),
+            _ => number::parse::<Float32>(text).map(Datum::Value),
         }
     }
 }

@@ -5,6 +5,7 @@ mod dissect;
 mod image;
 mod layout;
 mod network;
+mod number;
 mod simulated;
 
 use std::ops::RangeInclusive;

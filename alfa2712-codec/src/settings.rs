@@ -89,7 +89,7 @@ impl Settings {
 
     /// The longest that the instrument may take to show an output image in its input image, or to
     /// raise a busy or error bit after its acknowledgement. The manual gives no figure. Every action
-    /// takes at least this long.
+    /// takes at least this long. On a cyclic bus, add the time by which images can be held up.
     pub const fn reaction_time(&self) -> Duration {
         self.reaction_time
     }

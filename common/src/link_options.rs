@@ -14,6 +14,10 @@ use crate::time::Micros;
 /// did not go cleanly, waits for [`quiet`](Self::quiet) of silence before it sends. A reply that
 /// comes later than `timeout + quiet` after its request can be taken for the reply to the next
 /// request of the same shape. Set the two so that their sum exceeds the link's longest delay.
+///
+/// A new client cannot know when an earlier one last sent, so against that one's replies it has
+/// `quiet` alone: wait for `timeout` before you replace a client that was in mid-command. A reply
+/// that comes twice is safe only if its copy follows within [`gap`](Self::gap).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[must_use]

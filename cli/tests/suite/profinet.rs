@@ -3,8 +3,10 @@
 use serde_json::{Value, json};
 
 use crate::harness::{Run, run_with};
+use crate::packets::{HOST, hex, pcap, pcap_of, udp};
 
 const PLC: &str = "020000000001";
+const RPC_PORT: u16 = 0x8894;
 
 /// A device at 192.0.2.`host`, whose Ethernet address ends in `mac`.
 #[derive(Clone, Copy)]
@@ -17,27 +19,6 @@ struct Device {
 const FIRST: Device = Device { host: 2, mac: 2, vendor: 0x0011 };
 const SECOND: Device = Device { host: 3, mac: 3, ..FIRST };
 
-fn hex(text: &str) -> Vec<u8> {
-    let digits: Vec<_> = text.chars().filter_map(|digit| digit.to_digit(16)).collect();
-    digits.chunks(2).map(|pair| u8::try_from(pair[0] * 16 + pair[1]).unwrap()).collect()
-}
-
-/// A big-endian pcap file of this link type.
-fn pcap(link: u32, packets: &[Vec<u8>]) -> Vec<u8> {
-    let header = hex(&format!("A1B2C3D4 0002 0004 00000000 00000000 0000FFFF {link:08X}"));
-    packets.iter().fold(header, |file, packet| {
-        let len = packet.len();
-        [file, hex(&format!("65000000 00000000 {len:08X} {len:08X}")), packet.clone()].concat()
-    })
-}
-
-/// A frame with a UDP datagram between two hosts of 192.0.2.0/24.
-fn udp(from: u8, to: u8, payload: &[u8]) -> Vec<u8> {
-    let (ip_len, udp_len) = (payload.len() + 28, payload.len() + 8);
-    let ip = format!("4500 {ip_len:04X} 00000000 4011 0000 C00002{from:02X} C00002{to:02X}");
-    [&hex(&format!("{PLC} {PLC} 0800 {ip} 8894 8894 {udp_len:04X} 0000")), payload].concat()
-}
-
 fn block(kind: &str, body: &str) -> String {
     format!("{kind} {:04X} 0100 {body} ", hex(body).len() + 2)
 }
@@ -47,7 +28,8 @@ impl Device {
     fn call(self, kind: u8, operation: u8, blocks: &str) -> Vec<Vec<u8>> {
         let len = hex(blocks).len();
         let body = hex(&format!("00000000 {len:08X} {len:08X} 00000000 {len:08X} {blocks}"));
-        let (from, to) = if kind == 0 { (1, self.host) } else { (self.host, 1) };
+        let (plc, device) = ((HOST, RPC_PORT), ([192, 0, 2, self.host], RPC_PORT));
+        let (from, to) = if kind == 0 { (plc, device) } else { (device, plc) };
         let fragment = |(number, part): (usize, &[u8])| {
             let flags = if (number + 1) * 150 < body.len() { 0x24 } else { 0x26 };
             let header = format!(
@@ -102,7 +84,7 @@ fn cyclic(header: &str, counter: u16, value: f32) -> Vec<u8> {
 }
 
 fn decode(options: &str, frames: &[Vec<Vec<u8>>]) -> Run {
-    run_with(&format!("decode rsg45 --json {options}"), pcap(1, &frames.concat()))
+    run_with(&format!("decode rsg45 --json {options}"), pcap(&frames.concat()))
 }
 
 /// Decodes the frames as a Linux cooked capture, which drops their destinations.
@@ -110,7 +92,7 @@ fn decode_cooked(frames: &[Vec<Vec<u8>>]) -> Run {
     let cook =
         |frame: &Vec<u8>| [&[0, 0, 0, 1, 0, 6], &frame[6..12], &[0, 0], &frame[12..]].concat();
     let packets: Vec<_> = frames.iter().flatten().map(cook).collect();
-    run_with("decode rsg45 --json", pcap(113, &packets))
+    run_with("decode rsg45 --json", pcap_of(113, usize::MAX, &packets))
 }
 
 /// Each reading as `channel quantity value`.

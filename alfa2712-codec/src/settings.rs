@@ -127,3 +127,9 @@ impl Default for Settings {
         Self::new()
     }
 }
+
+// The reaction time stays the usual one, since an arbitrary one would be years.
+arbitrary_by!(Settings, |u| {
+    let (framing, byte_order, model, layout) = u.arbitrary()?;
+    Self { framing, byte_order, model, layout, ..Self::new() }
+});

@@ -112,3 +112,13 @@ impl fmt::Display for Problem {
         }
     }
 }
+
+/// Gives a number above its range, for the refusals that carry such an error.
+#[cfg(feature = "arbitrary")]
+impl arbitrary::Arbitrary<'_> for ValueError {
+    fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
+        let max = u.int_in_range(0..=i64::from(u32::MAX))?;
+        let found = u.int_in_range(max.saturating_add(1)..=i64::MAX)?;
+        Ok(Self::out_of_range("value", 0, max, found))
+    }
+}

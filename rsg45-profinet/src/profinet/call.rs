@@ -9,6 +9,7 @@ use crate::PnioStatus;
 /// A whole request or response of any device, as a [`Reassembly`](super::Reassembly) gives it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 pub struct Call<'a> {
     operation: Operation,
     status: Option<PnioStatus>,

@@ -14,6 +14,7 @@ const VLAN_TAGS: [u16; 3] = [0x8100, 0x88A8, 0x9100];
 /// What a frame is for, by its frame ID.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 #[non_exhaustive]
 pub enum FrameKind {
     /// Process data, of real-time class 1, 2 or 3.
@@ -31,6 +32,7 @@ pub enum FrameKind {
 /// A real-time frame of any device.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 pub struct Frame<'a> {
     source: Mac,
     destination: Option<Mac>,
@@ -161,6 +163,7 @@ flag_set! {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 #[non_exhaustive]
 pub struct Cyclic<'a> {
     /// The frame ID.

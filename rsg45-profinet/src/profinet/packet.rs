@@ -40,6 +40,7 @@ code_table! {
 /// The byte order that a sender chose for the RPC layer. The blocks inside are always big-endian.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 pub(super) enum Order {
     Big,
     Little,
@@ -70,6 +71,7 @@ impl Order {
 /// Ties a response to its request, and a fragment to the others.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 pub(super) struct CallId {
     activity: Uuid,
     sequence: u32,
@@ -77,6 +79,7 @@ pub(super) struct CallId {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 pub(super) struct Fragment {
     pub(super) number: u16,
     pub(super) last: bool,
@@ -95,6 +98,7 @@ const FRAGMENT: u8 = 0x04;
 /// One UDP payload of PROFINET's RPC, to or from any device. Ports vary, so it is known by content.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 pub struct Packet<'a> {
     kind: PacketKind,
     operation: Operation,

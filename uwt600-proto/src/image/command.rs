@@ -119,6 +119,7 @@ impl Readings for Reply {
 /// Why a command was not sent. The instrument itself has no way to decline.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 #[non_exhaustive]
 pub enum Refusal {
     /// A value does not go with the instrument's other settings.

@@ -36,6 +36,7 @@ impl Readings for Reply {
 /// Why the instrument declined. A NAK gives no reason, so each text names the usual ones.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 #[non_exhaustive]
 pub enum Refusal {
     /// NAK to a request for the weights.

@@ -1,0 +1,6 @@
+//! The Alfa 2712's clients, on every link.
+#![no_main]
+
+use gaugewire_fuzz::{client, links};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| client(links::alfa2712, data));

@@ -1,0 +1,6 @@
+//! The Alfa 2712's simulators, on every link.
+#![no_main]
+
+use gaugewire_fuzz::{links, simulator};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| simulator(links::alfa2712, data));

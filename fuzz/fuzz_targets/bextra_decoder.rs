@@ -1,0 +1,6 @@
+//! The Bextra Fluxo's decoders, on every link.
+#![no_main]
+
+use gaugewire_fuzz::{decoder, links};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| decoder(links::bextra, data));

@@ -1,0 +1,6 @@
+//! The Bextra Fluxo's simulators, on every link.
+#![no_main]
+
+use gaugewire_fuzz::{links, simulator};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| simulator(links::bextra, data));

@@ -1,0 +1,227 @@
+//! The Alfa 2712 on Modbus and on a process image. Its third link is in `enip`.
+
+use std::time::Duration;
+
+use alfa2712_codec::common::Damage;
+use alfa2712_codec::common::modbus::Framing;
+use alfa2712_codec::prelude::*;
+use alfa2712_codec::shared_memory::Port;
+use alfa2712_codec::{
+    Action, Address, Client, Decoder, FrameModel, Habits, Handshake, InputImage, Message,
+    OutputFrame, OutputImage, Settings, Simulator,
+};
+use arbitrary::{Result, Unstructured};
+
+use super::{enip, modbus};
+use crate::ends::{self, Cycle, Effect, Host, Instrument, Serve, Served};
+use crate::frames::{encoded, inspect, round_trip, show};
+use crate::link::Link;
+use crate::script::Piece;
+use crate::stream;
+
+/// 0 is Modbus RTU, 1 Modbus TCP, 2 EtherNet/IP and 3 the process image.
+pub fn choose(u: &mut Unstructured<'_>) -> Result<Box<dyn Link>> {
+    let (link, options) = (u.int_in_range(0..=3)?, ends::options(Client::OPTIONS, u)?);
+    let settings: Settings = u.arbitrary()?;
+    Ok(match link {
+        0 => Box::new(Modbus { settings: settings.with_framing(Framing::Rtu), options }),
+        1 => Box::new(Modbus { settings: settings.with_framing(Framing::Tcp), options }),
+        2 => Box::new(enip::Connection { settings, options }),
+        _ => Box::new(Fieldbus(settings)),
+    })
+}
+
+/// What the output `image` does: an action runs when the trigger changes.
+pub(super) fn effect(settings: Settings, image: &[u8]) -> Effect {
+    let frame = image.get(..OutputFrame::MAX_LEN).filter(|_| settings.model() == FrameModel::Pgm);
+    let Some(frame) = frame else { return Effect::Harmless };
+    let frame = OutputFrame::decode(settings.byte_order(), frame).expect("an output frame");
+    let runs = frame.action != Action::Nop && frame != OutputFrame::PROBE;
+    Effect::Image { trigger: frame.trigger.0.into(), runs }
+}
+
+pub(super) fn stir(scale: &mut alfa2712_codec::Instrument, u: &mut Unstructured<'_>) -> Result<()> {
+    match u.int_in_range(0..=4)? {
+        0 => drop(scale.set_load(u.arbitrary()?, u.arbitrary::<u16>()?.into())),
+        1 => drop(scale.set_load(u.arbitrary()?, u.arbitrary()?)),
+        2 => scale.set_conditions(u.arbitrary()?, u.arbitrary()?),
+        3 => scale.set_alarms(u.arbitrary()?),
+        _ => {
+            let mut habits = Habits::new();
+            (habits.echoes_untriggered, habits.keeps_errors, habits.sends_magnitudes) =
+                u.arbitrary()?;
+            habits.lag = Duration::from_millis(u.arbitrary::<u8>()?.into());
+            (habits.missing_query, habits.missing_action) = u.arbitrary()?;
+            scale.set_habits(habits);
+        }
+    }
+    Ok(())
+}
+
+struct Modbus {
+    settings: Settings,
+    options: LinkOptions,
+}
+
+impl Link for Modbus {
+    fn host(&self) -> Option<Box<dyn Host>> {
+        let settings = self.settings;
+        let client = Client::new(Address::FACTORY, settings).with_options(self.options);
+        Some(ends::host(client, move |_, request| {
+            let written = modbus::written(settings.framing(), request);
+            written.map_or(Effect::Harmless, |(_, image)| effect(settings, image))
+        }))
+    }
+
+    fn instrument(&self) -> Option<Box<dyn Instrument>> {
+        Some(Box::new(Simulator::new(Address::FACTORY, self.settings)))
+    }
+
+    fn repair(&self, frame: &mut Vec<u8>) {
+        modbus::repair(self.settings.framing(), frame);
+    }
+
+    fn invent(&self, u: &mut Unstructured<'_>) -> Result<(Source, Option<Vec<u8>>)> {
+        let mut message = *u.arbitrary::<Message>()?.modbus();
+        message.unit = Address::FACTORY.into();
+        let encode = |out: &mut [u8]| Message::from(message).encode(self.settings, out);
+        Ok((modbus::source(message.sender()), encoded(Message::MAX_LEN, encode)))
+    }
+
+    fn check_frames(&self, traffic: &[Piece]) {
+        for Piece { bytes, .. } in traffic {
+            modbus::check_frame(self.settings.framing(), bytes);
+            round_trip!(
+                bytes,
+                Message::MAX_LEN,
+                |bytes| Message::decode(self.settings, bytes),
+                |message, out| message.encode(self.settings, out)
+            );
+        }
+    }
+
+    fn check_stream(&self, traffic: &[Piece], cuts: &[u8]) -> Option<Damage> {
+        stream::check(&Decoder::new(self.settings), traffic, cuts)
+    }
+
+    fn is_reply(&self, bytes: &[u8]) -> bool {
+        modbus::is_reply(self.settings.framing(), bytes)
+    }
+}
+
+impl Instrument for Simulator {
+    fn commands_run(&self) -> u32 {
+        self.commands_run()
+    }
+
+    fn stir(&mut self, _: Instant, u: &mut Unstructured<'_>) -> Result<()> {
+        stir(self.instrument_mut(), u)
+    }
+}
+
+struct Fieldbus(Settings);
+
+impl Link for Fieldbus {
+    fn host(&self) -> Option<Box<dyn Host>> {
+        Some(Box::new(Plc { handshake: Handshake::new(self.0), cycle: Cycle::default() }))
+    }
+
+    fn instrument(&self) -> Option<Box<dyn Instrument>> {
+        let mut scale = alfa2712_codec::Instrument::new();
+        scale.set_up_port(Port::Fieldbus, self.0);
+        Some(Box::new(Served::new(scale)))
+    }
+
+    fn invent(&self, u: &mut Unstructured<'_>) -> Result<(Source, Option<Vec<u8>>)> {
+        let order = self.0.byte_order();
+        Ok(if u.arbitrary()? {
+            let image = OutputImage { order, ..u.arbitrary()? };
+            (Source::Host, encoded(OutputImage::MAX_LEN, |out| image.encode(out)))
+        } else {
+            let image = InputImage { order, ..u.arbitrary()? };
+            (Source::Instrument, encoded(InputImage::MAX_LEN, |out| image.encode(out)))
+        })
+    }
+
+    fn check_frames(&self, traffic: &[Piece]) {
+        for Piece { bytes, .. } in traffic {
+            let output = round_trip!(
+                bytes,
+                OutputImage::MAX_LEN,
+                |bytes| OutputImage::decode(self.0, bytes),
+                |image, out| image.encode(out)
+            );
+            output.iter().for_each(|image| inspect(image, bytes));
+            let input = round_trip!(
+                bytes,
+                InputImage::MAX_LEN,
+                |bytes| InputImage::decode(self.0, bytes),
+                |image, out| image.encode(out)
+            );
+            input.iter().for_each(|image| inspect(image, bytes));
+            if let Some(shared) = input.and_then(|image| image.shared) {
+                shared.values().for_each(|(_, value)| show(value));
+            }
+        }
+    }
+
+    /// A write can change the port's windows, so the length is not held to the settings.
+    fn is_reply(&self, bytes: &[u8]) -> bool {
+        let settings = Settings::new().with_byte_order(self.0.byte_order());
+        InputImage::decode(settings.with_model(self.0.model()), bytes).is_ok()
+    }
+}
+
+/// The handshake in a cyclic task.
+struct Plc {
+    handshake: Handshake,
+    cycle: Cycle,
+}
+
+impl Host for Plc {
+    fn submit(&mut self, u: &mut Unstructured<'_>) -> bool {
+        u.arbitrary().is_ok_and(|command| self.handshake.submit(command).is_ok())
+    }
+
+    fn poll_transmit(&mut self, now: Instant) -> Option<(Vec<u8>, Effect)> {
+        let output = self.cycle.begins(now).then(|| self.handshake.output())?;
+        Some((output.to_vec(), effect(self.handshake.settings(), output)))
+    }
+
+    fn poll_timeout(&self) -> Option<Instant> {
+        self.cycle.before(self.handshake.poll_timeout())
+    }
+
+    fn handle_input(&mut self, now: Instant, bytes: &[u8]) {
+        self.handshake.handle_input(now, bytes);
+    }
+
+    fn handle_timeout(&mut self, now: Instant) {
+        self.handshake.handle_timeout(now);
+    }
+
+    fn poll_event(&mut self) -> bool {
+        ends::ended(self.handshake.poll_event())
+    }
+}
+
+impl Serve for alfa2712_codec::Instrument {
+    fn serve(&mut self, now: Instant, request: &[u8]) -> Option<Vec<u8>> {
+        self.write_output(now, Port::Fieldbus, 0, request).ok();
+        Some(self.input(now, Port::Fieldbus).to_vec())
+    }
+
+    fn restart(&mut self, now: Instant) {
+        self.restart(now);
+    }
+}
+
+impl Instrument for Served<alfa2712_codec::Instrument> {
+    fn commands_run(&self) -> u32 {
+        self.simulator.commands_run()
+    }
+
+    fn stir(&mut self, _: Instant, u: &mut Unstructured<'_>) -> Result<()> {
+        stir(&mut self.simulator, u)
+    }
+}

@@ -1,0 +1,107 @@
+//! The Bextra Fluxo, on a bus or in a ring.
+
+use std::time::Duration;
+
+use arbitrary::{Result, Unstructured};
+use bextra_fluxo::Topology;
+use bextra_fluxo::common::Damage;
+use bextra_fluxo::prelude::*;
+use bextra_fluxo::{Address, Client, Decoder, Message, Request, Response, Settings, Simulator};
+
+use crate::ends::{self, Effect, Host, Instrument};
+use crate::frames::{encoded, good, inspect, round_trip};
+use crate::link::Link;
+use crate::script::Piece;
+use crate::stream;
+
+const ADDRESS: Address = Address::MIN;
+
+/// The one link.
+pub fn choose(u: &mut Unstructured<'_>) -> Result<Box<dyn Link>> {
+    Ok(Box::new(Line { options: ends::options(Client::OPTIONS, u)?, settings: u.arbitrary()? }))
+}
+
+struct Line {
+    options: LinkOptions,
+    settings: Settings,
+}
+
+impl Link for Line {
+    fn host(&self) -> Option<Box<dyn Host>> {
+        let client = Client::new(ADDRESS, self.settings).with_options(self.options);
+        // Addressing the ring, tare or clear totals, and start.
+        Some(ends::host(client, |_, request| {
+            Effect::runs_if(matches!(request[1], 0x65 | 0x68 | 0x69))
+        }))
+    }
+
+    fn instrument(&self) -> Option<Box<dyn Instrument>> {
+        Some(Box::new(Simulator::new(ADDRESS, self.settings)))
+    }
+
+    fn repair(&self, frame: &mut Vec<u8>) {
+        frame.resize(9, 0);
+        frame[0] = 0x02;
+        let sum: u16 = frame.iter().copied().map(u16::from).sum();
+        frame.extend(sum.to_be_bytes());
+    }
+
+    fn invent(&self, u: &mut Unstructured<'_>) -> Result<(Source, Option<Vec<u8>>)> {
+        let message: Message = u.arbitrary()?;
+        let is_request = matches!(message, Message::Request { .. });
+        let source = if is_request { Source::Host } else { Source::Instrument };
+        Ok((source, encoded(Message::MAX_LEN, |out| message.encode(self.settings, out))))
+    }
+
+    fn check_frames(&self, traffic: &[Piece]) {
+        let (settings, mut asked) = (self.settings, (ADDRESS, Request::ReadCycles));
+        for Piece { source, bytes } in traffic {
+            good(Response::decode(settings, asked.0, asked.1, bytes));
+            let message = round_trip!(
+                bytes,
+                Message::MAX_LEN,
+                |bytes| Message::decode(settings, *source, bytes),
+                |message, out| message.encode(settings, out)
+            );
+            message.iter().for_each(|message| inspect(message, bytes));
+            if let Some(Message::Request { address, request }) = message {
+                asked = (address, request);
+            }
+        }
+    }
+
+    fn check_stream(&self, traffic: &[Piece], cuts: &[u8]) -> Option<Damage> {
+        stream::check(&Decoder::new(self.settings), traffic, cuts)
+    }
+
+    fn is_reply(&self, bytes: &[u8]) -> bool {
+        if self.settings.topology() == Topology::Ring {
+            // A ring also passes on what is for none of its scales, whatever its fields hold.
+            let mut repaired = bytes.to_vec();
+            self.repair(&mut repaired);
+            return repaired == bytes;
+        }
+        Message::decode(self.settings, Source::Instrument, bytes).is_ok()
+    }
+}
+
+impl Instrument for Simulator {
+    fn commands_run(&self) -> u32 {
+        self.commands_run()
+    }
+
+    fn stir(&mut self, now: Instant, u: &mut Unstructured<'_>) -> Result<()> {
+        let Some(scale) = self.scale_mut(ADDRESS) else { return Ok(()) };
+        match u.int_in_range(0..=7)? {
+            0 => scale.start(now),
+            1 => scale.finish_cycle(now),
+            2 => scale.set_totals(u.arbitrary()?, u.arbitrary()?),
+            3 => scale.set_target(u.arbitrary()?),
+            4 => scale.set_residue(u.arbitrary()?),
+            5 => scale.set_status(u.arbitrary()?),
+            6 => scale.set_cycle_time(Duration::from_millis(u.arbitrary::<u16>()?.into())),
+            _ => drop(self.add_scale(u.arbitrary()?)),
+        }
+        Ok(())
+    }
+}

@@ -222,6 +222,11 @@ fn wrong_arguments_are_usage_errors_that_name_the_cause() {
         ("send alfa2712 sim set-clock 2064-01-01T00:00:00", "year must be from 2000 to 2063"),
         ("send alfa2712 sim --frames fixed read-net", "FIXED port takes no CCMD"),
         ("send alfa2712 sim --trigger 4 nop", "--trigger is for `encode`"),
+        ("encode alfa2712 restore-backup --channel 1 keep", "must be 1, 2 or 3"),
+        (
+            "send alfa2712 sim set-scale --channel 1 --decimals 1 --capacity 300 --dead-load 0 -y",
+            "has --decimals 2; no scale was sent",
+        ),
         ("encode alfa2712 unlock --channel 1", "needs --password"),
         ("encode alfa2712 set-weighing --channel 1 --tare off", "every mode of both channels"),
         (
@@ -235,4 +240,28 @@ fn wrong_arguments_are_usage_errors_that_name_the_cause() {
     ] {
         run(line).exits(2).says(cause);
     }
+}
+
+#[test]
+fn the_probe_leaves_no_invalid_action_on_show() {
+    for link in ["rtu", "tcp", "enip", "image"] {
+        for read in ["read-weighing", "read-template"] {
+            let shown = run(&format!("send alfa2712 sim --link {link} {read}")).exits(0).stdout;
+            assert!(shown.contains("action: nop") && !shown.contains("invalid"), "{shown}");
+        }
+    }
+    assert_eq!(image("read-template"), "FFFFFFFF 00000000 00000000 00000000");
+}
+
+#[test]
+fn two_empty_scales_do_not_pass_for_proof_of_a_windows_byte_order() {
+    let port = "--link enip --publish 'gross --integer@10' --read-window 10:3";
+    let sim = Sim::start(&format!("alfa2712 tcp://127.0.0.1:0 {port} --byte-order badc"));
+    let at = format!("alfa2712 {} {port}", sim.endpoint);
+    run(&format!("send {at} tare --channel 1,2")).exits(0);
+    run(&format!("send {at} read-net")).exits(0);
+    assert_eq!(
+        run(&format!("read {at} --json")).exits(0).readings(),
+        ["net 0 kg good", "net 0 kg good", "gross 1861.68 kg good", "gross 46.58 kg good"]
+    );
 }

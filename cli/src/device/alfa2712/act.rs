@@ -5,7 +5,7 @@ use alfa2712_codec::shared_memory::{
 };
 use alfa2712_codec::{
     Action, Backup, Band, CapturePoint, Channel, CurrentLimits, Data, Decimals, Filter, LockOrder,
-    Milliamperes, Password, PerChannel, Query, Scale, TareMode, TareOrder, Weighing,
+    Milliamperes, Password, PerChannel, Query, Scale, Stage, TareMode, TareOrder, Weighing,
     WeighingOptions, ZeroMode,
 };
 use clap::ArgAction;
@@ -200,6 +200,7 @@ impl Act {
             Self::Tare { .. } | Self::SetWeighing(_) => Some(Query::Weighing),
             Self::Unlock(Locking { password: None, .. })
             | Self::Lock(Locking { password: None, .. }) => Some(Query::Password),
+            Self::SetScale { on, .. } => Some(Query::Parameters(on.channel, Stage::Pending)),
             _ => None,
         }
     }
@@ -265,12 +266,16 @@ impl Act {
                 parameters: options.parameters()?,
             },
             Self::SetScale { on, decimals, capacity, dead_load } => {
+                check_decimals(decimals, known)?;
                 let capacity = digits("capacity", capacity, decimals)?;
                 let dead_load = digits("dead load", dead_load, decimals)?;
                 Action::SetScale { channel: on.channel, scale: Scale { capacity, dead_load } }
             }
             Self::Capture { on, point } => Action::Capture(on.channel, point),
             Self::CancelCalibration(on) => Action::CancelCalibration(on.channel),
+            Self::RestoreBackup { backup: Backup::Keep, .. } => {
+                return Err(Error::usage("the backup must be 1, 2 or 3"));
+            }
             Self::RestoreBackup { channels, backup } => {
                 Action::RestoreBackup(channels.give(backup))
             }
@@ -306,6 +311,19 @@ fn check_tare_mode(
         }
     }
     Ok(())
+}
+
+/// The frame carries bare digits, so the instrument would move the decimal point in silence.
+fn check_decimals(given: Decimals, known: Option<Data>) -> Result {
+    match known {
+        Some(Data::Parameters { channel, parameters, .. }) if parameters.decimals != given => {
+            Err(Error::usage(format_args!(
+                "channel {channel}'s pending calibration has --decimals {}; no scale was sent",
+                parameters.decimals
+            )))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn entry_list(entries: &[Published]) -> Result<EntryList> {

@@ -5,7 +5,8 @@ use alfa2712_codec::enip::{
     Target,
 };
 use alfa2712_codec::{
-    Address, Command, Data, FrameModel, OutputImage, Query, Refusal, Reply, Settings,
+    Address, ByteOrder, Command, Data, FrameModel, InputFrame, OutputImage, Query, Refusal, Reply,
+    Settings,
 };
 use gaugewire_common::{Extent, Failure, List, Outcome};
 
@@ -49,9 +50,10 @@ pub(super) fn request(
 pub(super) fn hint(refusal: Refusal) -> Option<&'static str> {
     let Refusal::Cip(status) = refusal else { return None };
     match status.general {
-        GeneralStatus::NotEnoughData | GeneralStatus::TooMuchData => {
-            Some("the output image is written whole: give the port's --write-window and --frames")
-        }
+        GeneralStatus::NotEnoughData | GeneralStatus::TooMuchData => Some(
+            "the output image is written whole: give the port's --write-window and --frames \
+                as they are now; `set-windows` changes the window",
+        ),
         GeneralStatus::ObjectStateConflict | GeneralStatus::DeviceStateConflict => Some(
             "a PLC's I/O connection may own the output; `send ... read-image --byte-order ORDER` writes nothing",
         ),
@@ -74,6 +76,16 @@ impl Explicit {
         let client = Client::new(settings).with_options(session.link_options(Client::OPTIONS));
         Ok(Self { client, order_is_known })
     }
+
+    /// Whether `frame` says nothing of the order of the window after it, as with two empty scales.
+    fn fits_another_order(&self, frame: &InputFrame) -> bool {
+        let (own, mut bytes) = (self.client.settings().byte_order(), [0; InputFrame::MAX_LEN]);
+        let fits = |order, bytes: &[u8]| {
+            InputFrame::decode(order, bytes).is_ok_and(|rival| rival.data == frame.data)
+        };
+        frame.encode(own, &mut bytes).is_err()
+            || ByteOrder::ALL.iter().any(|&order| order != own && fits(order, &bytes))
+    }
 }
 
 impl Conversation for Explicit {
@@ -85,7 +97,13 @@ impl Conversation for Explicit {
     ) -> Result<Outcome<Reply, Refusal>> {
         check_address(address)?;
         if command == Command::ReadImage && !self.order_is_known {
-            let proof = session.outcome(&mut self.client, Query::NET.into())?;
+            let mut proof = session.outcome(&mut self.client, Query::NET.into())?;
+            if matches!(proof, Ok(Reply::Frame(frame)) if self.fits_another_order(&frame)) {
+                proof = session.outcome(&mut self.client, Query::Template(0).into())?;
+                if proof.is_ok() {
+                    proof = session.outcome(&mut self.client, Query::NET.into())?;
+                }
+            }
             if proof.is_err() {
                 return Ok(proof);
             }

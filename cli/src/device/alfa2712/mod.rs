@@ -166,7 +166,11 @@ impl Alfa2712 {
             _ => return None,
         };
         let first = self.trigger.unwrap_or(matches!(job, Job::Run(_)).into());
-        let frame = OutputFrame { query, action, trigger: Trigger(first.wrapping_add(index)) };
+        let frame = match (query, self.trigger) {
+            // Whoever asks for the template does not know the byte order yet.
+            (Query::Template(_), None) => OutputFrame::PROBE,
+            _ => OutputFrame { query, action, trigger: Trigger(first.wrapping_add(index)) },
+        };
         let frame = (self.frames == FrameModel::Pgm).then_some(frame);
         Some(OutputImage { order: self.byte_order(), frame, shared })
     }

@@ -76,7 +76,7 @@ pub(crate) enum Read {
     /// Read the filter, zero and tare modes (0x03)
     #[command(name = "read-weighing")]
     Weighing,
-    /// Read a channel's calibration parameters (0x76, 0x77, 0x04, 0x05)
+    /// Read a channel's calibration parameters, with weights as bare digits (0x76, 0x77, 0x04, 0x05)
     #[command(name = "read-parameters")]
     Parameters(Which),
     /// Read the clock (0x06)
@@ -135,7 +135,7 @@ pub(crate) enum Read {
         #[arg(long, value_name = "empty|loaded")]
         point: Option<CapturePoint>,
     },
-    /// Read the capacity and dead load of a theoretical calibration (0x7C, 0x7D, 0x7A, 0x7B)
+    /// Read a theoretical calibration's capacity and dead load, as bare digits (0x7C, 0x7D, 0x7A, 0x7B)
     #[command(name = "read-scale")]
     Scale(Which),
     /// Read the pattern that shows the byte order (0xFF)
@@ -176,7 +176,7 @@ impl Read {
                 which.query(|channel, stage| Query::Capture(channel, stage, point))
             }
             Self::Scale(which) => which.query(Query::Scale),
-            Self::Template => Query::Template(0xFF),
+            Self::Template => Query::Template(0),
         }
     }
 }

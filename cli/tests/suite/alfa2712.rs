@@ -258,10 +258,16 @@ fn two_empty_scales_do_not_pass_for_proof_of_a_windows_byte_order() {
     let port = "--link enip --publish 'gross --integer@10' --read-window 10:3";
     let sim = Sim::start(&format!("alfa2712 tcp://127.0.0.1:0 {port} --byte-order badc"));
     let at = format!("alfa2712 {} {port}", sim.endpoint);
+    // With no decimals, the status makes sense in `badc` and `dcba` alone, and the same in both.
+    let cells = "--capacity 3000 --cell-capacity 5000 --sensitivity 2 --dead-load 0 --yes";
+    for channel in [1, 2] {
+        run(&format!("send {at} calibrate --channel {channel} --decimals 0 --unit kg {cells}"))
+            .exits(0);
+    }
     run(&format!("send {at} tare --channel 1,2")).exits(0);
     run(&format!("send {at} read-net")).exits(0);
     assert_eq!(
         run(&format!("read {at} --json")).exits(0).readings(),
-        ["net 0 kg good", "net 0 kg good", "gross 1861.68 kg good", "gross 46.58 kg good"]
+        ["net 0 kg good", "net 0 kg good", "gross 1862 kg good", "gross 47 kg good"]
     );
 }

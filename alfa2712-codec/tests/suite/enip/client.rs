@@ -176,8 +176,8 @@ fn dword(position: u8) -> Command {
     Query::SharedDword(Position::new(position).unwrap()).into()
 }
 
-fn holds(position: u8, value: u32) -> Option<Data> {
-    Some(Data::SharedDword(Position::new(position).unwrap(), value))
+fn holds(position: u8, value: u32) -> Data {
+    Data::SharedDword(Position::new(position).unwrap(), value)
 }
 
 #[test]
@@ -196,7 +196,7 @@ fn a_refused_window_does_not_go_out_with_a_later_command() {
     assert!(matches!(failure, Failure::Link(_)), "{failure:?}");
     assert!(failure.to_string().contains("write the window anew"), "{failure}");
     assert_eq!(ask(fill(26)), Ok(Reply::Done));
-    assert_eq!(ask(dword(10)).unwrap().data(), holds(10, 26));
+    assert_eq!(ask(dword(10)).unwrap().data().unwrap(), holds(10, 26));
 }
 
 #[test]
@@ -211,7 +211,7 @@ fn the_ports_own_write_window_can_be_changed_and_starts_empty() {
     for command in [set(10, 1), fill(25), set(10, 1), set(20, 2)] {
         assert_eq!(ask(command), Reply::Done);
     }
-    assert_eq!(ask(dword(20)).data(), holds(20, 0));
+    assert_eq!(ask(dword(20)).data().unwrap(), holds(20, 0));
     assert_eq!(ask(set(1, 0)), Reply::Done);
-    assert_eq!(ask(dword(10)).data(), holds(10, 25));
+    assert_eq!(ask(dword(10)).data().unwrap(), holds(10, 25));
 }

@@ -11,6 +11,10 @@ use crate::{
     Address, Check, ErrorCode, MAX_GAUGES, Operation, Read, Record, Request, Write, WriteKind,
 };
 
+/// So many lost echoes in a row are borne on a line that is known to echo. There is a limit so that
+/// a client recovers when its adapter is changed for one with no echo.
+const MOST_EVIDENCE: u8 = 8;
+
 /// What a step can bring.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Answer {
@@ -41,8 +45,9 @@ pub(super) struct Judge<'a> {
     pub(super) roster: &'a Roster<MAX_GAUGES>,
     pub(super) address: Address,
     pub(super) heard: &'a mut Heard,
-    /// Whether the last good reply came after a local echo that was not announced.
-    pub(super) line_echoes: &'a mut bool,
+    /// The evidence of a local echo that was not announced: each record after two echoes adds one,
+    /// up to [`MOST_EVIDENCE`], and each record that is refused for having one takes one away.
+    pub(super) line_echoes: &'a mut u8,
     pub(super) echo_announced: bool,
     /// Whether the wait is over, so that no more bytes can follow.
     pub(super) last: bool,
@@ -150,8 +155,10 @@ impl Judge<'_> {
             }
             Err(error) => return Verdict::Invalid(error.after(at)),
         };
-        let twice = self.heard.copies > 1;
-        if core::mem::replace(self.line_echoes, twice) && !twice {
+        if self.heard.copies > 1 {
+            *self.line_echoes = self.line_echoes.saturating_add(1).min(MOST_EVIDENCE);
+        } else if let Some(less) = self.line_echoes.checked_sub(1) {
+            *self.line_echoes = less;
             return unusable(DecodeError::rule(0, "a record without the gauge's echo"));
         }
         match self.count_sensors(&record) {

@@ -60,7 +60,7 @@ pub struct Client {
     heard: Heard,
     /// When the bytes held become the answer, if no more come.
     silent_at: Option<Instant>,
-    line_echoes: bool,
+    line_echoes: u8,
     /// Local echoes that were not announced, which the engine cannot tell from the gauge's.
     echoes: u32,
 }
@@ -103,7 +103,7 @@ impl Client {
             stage: Stage::Idle,
             heard: Heard::default(),
             silent_at: None,
-            line_echoes: false,
+            line_echoes: 0,
             echoes: 0,
         }
     }

@@ -211,3 +211,22 @@ fn a_gauge_that_the_client_has_no_room_for_is_asked_its_unit_again() {
     let played = play(&mut client, Read::AverageTemperature(Coarse), &answers);
     assert_eq!(played.readings(), ["average_temperature 20 degC good"]);
 }
+
+#[test]
+fn a_line_that_is_known_to_echo_is_not_forgotten_with_one_lost_echo() {
+    let (mut client, read) = (Client::new(GAUGE, KNOWN), Read::ProductLevel(Fine));
+    let whole = after(b"\xC0\x0C\xC0\x0C", "265.322");
+    for _ in 0..20 {
+        assert!(play(&mut client, read, &[&whole]).outcome.is_ok());
+    }
+    // The gauge has run its previous command, and the echo that would show it is lost.
+    let interface = after(b"\xC0\x0C", "109.456");
+    for _ in 0..2 {
+        let failure = play(&mut client, read, &[&interface[..]; 3]).failure();
+        assert!(failure.contains("a record without the gauge's echo"), "{failure}");
+    }
+    // The ninth in a row shows that the line no longer echoes.
+    let plain = play(&mut client, read, &[&after(b"\xC0\x0C", "265.322")[..]; 3]);
+    assert_eq!(plain.readings(), ["product_level 265.322 in good"]);
+    assert_eq!(plain.sent.len(), 3);
+}

@@ -170,7 +170,8 @@ impl Message {
         };
         let Frame { transaction, unit, pdu } = Frame::decode(framing, sender, bytes)?;
         let content = |start, registers, at| {
-            Content::decode(settings, sender, start, registers).map_err(|e| e.after(header + at))
+            Content::decode(settings, sender, start, registers)
+                .map_err(|e| e.after(header).after(at))
         };
         let body = match pdu {
             Pdu::ReadReply(registers) => {

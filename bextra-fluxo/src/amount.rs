@@ -152,7 +152,7 @@ impl<const MAX: u32> FromStr for Amount<MAX> {
 
     fn from_str(text: &str) -> Result<Self, ValueError> {
         let text = text.trim();
-        let (number, unit) = text.split_once(' ').unwrap_or((text, ""));
+        let (number, unit) = text.split_once([' ']).unwrap_or((text, ""));
         let value: Decimal = number.parse()?;
         let decimals = if unit == UNSCALED { 0 } else { value.decimals() };
         let amount = Self::new(Settings::new().with_decimals(Decimals::new(decimals)?), value)?;

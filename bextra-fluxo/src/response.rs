@@ -162,7 +162,8 @@ impl Response {
             status.known_code().map(|status| load(code, status, magnitude))
         };
         let pairs = |code, pairs: [u8; 3]| {
-            let number = pairs.iter().fold(0, |number, &pair| number * 100 + u32::from(pair));
+            let [high, middle, low] = pairs;
+            let number = u32::from(high) * 10_000 + u32::from(middle) * 100 + u32::from(low);
             let [first, rest @ ..] = write_digits::<6>(form, number);
             frame(code, first, rest)
         };

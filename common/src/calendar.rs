@@ -83,9 +83,9 @@ impl Date {
 
     fn next(self) -> Option<Self> {
         let Self { year, month, day } = self;
-        Self::new(year, month, day + 1)
-            .or_else(|_| Self::new(year, month + 1, 1))
-            .or_else(|_| Self::new(year + 1, 1, 1))
+        Self::new(year, month, day.saturating_add(1))
+            .or_else(|_| Self::new(year, month.saturating_add(1), 1))
+            .or_else(|_| Self::new(year.saturating_add(1), 1, 1))
             .ok()
     }
 }
@@ -166,8 +166,8 @@ impl fmt::Display for DateTime {
 }
 
 fn three_numbers<First: FromStr>(text: &str, separator: char) -> Option<(First, u8, u8)> {
-    let (first, rest) = text.trim().split_once(separator)?;
-    let (second, third) = rest.split_once(separator)?;
+    let (first, rest) = text.trim().split_once([separator])?;
+    let (second, third) = rest.split_once([separator])?;
     Some((first.parse().ok()?, second.parse().ok()?, third.parse().ok()?))
 }
 

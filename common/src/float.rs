@@ -116,7 +116,7 @@ wire_float! {
 fn parse_with_comma<F: FromStr>(text: &str) -> Option<F> {
     use fmt::Write;
 
-    let Some((whole, fraction)) = text.split_once(',') else { return text.parse().ok() };
+    let Some((whole, fraction)) = text.split_once([',']) else { return text.parse().ok() };
     let mut with_point = crate::Text::<64>::default();
     write!(with_point, "{whole}.{fraction}").ok()?;
     with_point.as_str().parse().ok()

@@ -20,9 +20,9 @@ impl<const N: usize> Text<N> {
     ///
     /// If it is too long, or holds anything but printable ASCII. It is never cut or changed.
     pub fn new(text: &str) -> Result<Self, ValueError> {
-        let mut characters = text.chars().enumerate();
+        let mut characters = (1..=usize::MAX).zip(text.chars());
         let problem = match characters.find(|(_, c)| !u8::try_from(*c).is_ok_and(is_printable)) {
-            Some((index, found)) => Problem::Character { position: index + 1, found },
+            Some((position, found)) => Problem::Character { position, found },
             None => match List::try_from(text.as_bytes()) {
                 Ok(bytes) => return Ok(Self(bytes)),
                 Err(error) => error.problem(),

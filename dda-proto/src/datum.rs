@@ -101,7 +101,7 @@ impl Datum {
         out: &mut Writer<'_>,
         fields: impl IntoIterator<Item = (Self, u8)>,
     ) -> Result<(), ValueError> {
-        for (index, (datum, wanted)) in fields.into_iter().enumerate() {
+        for (index, (datum, wanted)) in (0..=usize::MAX).zip(fields) {
             if index > 0 {
                 out.byte(b':');
             }

@@ -192,7 +192,7 @@ fn put_field<T>(
 }
 
 fn put_digits(out: &mut Writer<'_>, digits: &[Reported<u8>]) -> Result<(), ValueError> {
-    for (index, digit) in digits.iter().enumerate() {
+    for (index, digit) in (0..digits.len()).zip(digits) {
         if index > 0 {
             out.byte(b':');
         }

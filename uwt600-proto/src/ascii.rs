@@ -7,7 +7,6 @@ use gaugewire_common::{
     Decimal, DecodeError, Fields, Flags, Quantity, Reading, ValueError, code_table,
 };
 use nom::branch::alt;
-use nom::bytes::complete::take_while;
 use nom::combinator::{cut, opt};
 use nom::error::{ErrorKind, ParseError};
 use nom::{IResult, Needed, Parser};
@@ -118,7 +117,7 @@ impl TextWeight {
                 }
                 let mut rest =
                     u32::try_from(number.mantissa().unsigned_abs()).map_err(|_| too_wide)?;
-                for (place, slot) in field.iter_mut().rev().enumerate() {
+                for (place, slot) in (0..N).zip(field.iter_mut().rev()) {
                     *slot = if place >= width {
                         b'-'
                     } else if Some(place) == point {
@@ -222,6 +221,16 @@ pub(crate) fn control(wanted: &'static str, code: u8) -> impl Fn(&[u8]) -> Parse
     byte(wanted, move |found| (found == code).then_some(()))
 }
 
+/// Exactly `text`. `nom`'s own `tag` indexes its input, and a build for size keeps the bounds checks.
+#[inline]
+pub(crate) fn tag(text: &'static [u8]) -> impl Fn(&[u8]) -> Parsed<'_, ()> {
+    move |input| match (input.strip_prefix(text), text.strip_prefix(input)) {
+        (Some(rest), _) => Ok((rest, ())),
+        (_, Some(missing)) => Err(nom::Err::Incomplete(Needed::new(missing.len()))),
+        _ => Err(nom::Err::Error(Stop::from_error_kind(input, ErrorKind::Tag))),
+    }
+}
+
 #[inline]
 pub(crate) fn state(input: &[u8]) -> Parsed<'_, State> {
     byte("a state letter", |code| code.is_ascii_graphic().then(|| State::from_code(code)))(input)
@@ -240,11 +249,15 @@ pub(crate) fn weight<const N: usize>(
             Ok((unread, _)) => unread.len(),
             Err(nom::Err::Error(stop)) => stop.left,
             Err(nom::Err::Failure(stop)) => {
-                return Err(nom::Err::Error(Stop { left: rest.len() + stop.left, ..stop }));
+                return Err(nom::Err::Error(Stop {
+                    left: rest.len().saturating_add(stop.left),
+                    ..stop
+                }));
             }
             Err(nom::Err::Incomplete(_)) => 1,
         };
-        let stop = Stop { left: rest.len() + left.max(1), wanted: "a digit of a weight" };
+        let left = rest.len().saturating_add(left.max(1));
+        let stop = Stop { left, wanted: "a digit of a weight" };
         fault_sign(field).map(|sign| (rest, sign)).ok_or(nom::Err::Error(stop))
     }
 }
@@ -252,9 +265,8 @@ pub(crate) fn weight<const N: usize>(
 /// `blanks ["-" blanks] digits [point digits]`
 #[inline]
 fn number(field: &[u8], implied: Option<Decimals>) -> Parsed<'_, TextWeight> {
-    let blanks = || take_while(|byte| byte == b' ');
-    let minus = (control("a sign", b'-'), blanks());
-    let (rest, (_, minus, whole)) = (blanks(), opt(minus), digits(0)).parse(field)?;
+    let minus = (control("a sign", b'-'), blanks);
+    let (rest, ((), minus, whole)) = (blanks, opt(minus), digits(0)).parse(field)?;
     let (rest, magnitude, decimals) = match rest {
         [b'.' | b',', fraction @ ..] => {
             let (rest, all) = digits(whole)(fraction)?;
@@ -272,6 +284,15 @@ fn number(field: &[u8], implied: Option<Decimals>) -> Parsed<'_, TextWeight> {
     let digits = if minus.is_some() { magnitude.wrapping_neg() } else { magnitude };
     let number = decimals.and_then(|decimals| Decimal::new(digits.into(), decimals));
     Ok((rest, number.map_or(TextWeight::Digits(digits), TextWeight::Number)))
+}
+
+#[inline]
+#[expect(clippy::unnecessary_wraps, reason = "it is a parser")]
+fn blanks(mut input: &[u8]) -> Parsed<'_, ()> {
+    while let [b' ', rest @ ..] = input {
+        input = rest;
+    }
+    Ok((input, ()))
 }
 
 /// One or more digits, appended to those of `value`. No field is long enough to overflow.

@@ -115,7 +115,7 @@ impl FromStr for RelayMode {
         if let Some(code) = text.strip_prefix("unknown(").and_then(|rest| rest.strip_suffix(')')) {
             return code.parse().map(Self).map_err(|_| MALFORMED);
         }
-        let mut words = text.split('+').map(str::trim);
+        let mut words = text.split(['+']).map(str::trim);
         let kind: WeightKind = words.next().unwrap_or_default().parse().map_err(|_| MALFORMED)?;
         let (mut mode, mut named) = (Self::new(kind), 0);
         for word in words {

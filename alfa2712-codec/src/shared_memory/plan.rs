@@ -56,7 +56,8 @@ impl Plan {
     ///
     /// If the lists or the memory have no room, or a query cannot be published.
     pub fn serve(&mut self, port: Port, values: &[(Query, Chunk)]) -> Result<Window, Conflict> {
-        if values.len() > self.lists.slots().filter(|(entry, _)| entry.is_none()).count() {
+        let free = self.lists.slots().filter(|(entry, _)| entry.is_none());
+        if free.fold(values.len(), |left, _| left.saturating_sub(1)) > 0 {
             return Err(Conflict::ListsFull);
         }
         let mut plan = *self;

@@ -147,7 +147,7 @@ impl<'a> Pdu<'a> {
     pub(super) fn checked_len(&self) -> Result<u8, ValueError> {
         let len = match *self {
             Self::ReadRequest(_) | Self::WriteReply(_) => 5,
-            Self::ReadReply(values) => 2 + values.as_bytes().len(),
+            Self::ReadReply(values) => values.as_bytes().len().saturating_add(2),
             Self::WriteRequest(start, values) => {
                 6 + Span::new(start, values.count().into())?.byte_len()
             }

@@ -47,7 +47,7 @@ impl Command {
 
     /// What it writes to that record if all goes well, in order; nothing for a read.
     pub fn writes(&self) -> impl Iterator<Item = Message> {
-        (0..).map_while(|step| self.write(step))
+        (0..=u8::MAX).map_while(|step| self.write(step))
     }
 
     pub(super) fn write(&self, step: u8) -> Option<Message> {

@@ -83,7 +83,7 @@ impl<'a> Words<'a> {
 }
 
 fn with_offsets(entry: Entry, text: &str) -> Option<Entry> {
-    Some(match text.split_once('/') {
+    Some(match text.split_once(['/']) {
         Some((input, output)) => entry
             .with_offset(Direction::Input, input.parse().ok()?)
             .with_offset(Direction::Output, output.parse().ok()?),
@@ -104,10 +104,9 @@ impl FromStr for Layout {
 
     fn from_str(text: &str) -> Result<Self, ParseLayoutError> {
         let mut draft = Draft::new();
-        let lines = text.lines().flat_map(|line| line.split('\r'));
-        for (index, line) in lines.enumerate() {
-            let line = line.split('#').next().unwrap_or_default();
-            let number = index.saturating_add(1);
+        let lines = text.split(['\n']).map(|line| line.strip_suffix(['\r']).unwrap_or(line));
+        for (number, line) in (1..=usize::MAX).zip(lines.flat_map(|line| line.split(['\r']))) {
+            let line = line.split(['#']).next().unwrap_or_default();
             let mut words = Words { line, number, rest: line, from_word: line };
             while let Some(entry) = words.entry()? {
                 draft.add(entry)?;

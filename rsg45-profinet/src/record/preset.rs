@@ -4,10 +4,6 @@ use core::fmt;
 use core::str::FromStr;
 
 use gaugewire_common::{DecodeError, Text, ValueError, serde_as_text};
-use nom::Parser;
-use nom::bytes::complete::{tag, take_while, take_while1};
-use nom::combinator::{all_consuming, opt};
-use nom::sequence::preceded;
 
 /// The preset counter of a batch: 0 to 99999999 in at most 8 characters, such as `12.345` or
 /// `1.23E-2` (§2.3.2). It is kept as written, so no digit is rounded.
@@ -45,26 +41,33 @@ impl Preset {
     }
 
     fn checked(text: Text<8>) -> Option<Self> {
-        let digit = |byte: u8| byte.is_ascii_digit();
-        let mark = |mark: &'static [u8]| tag::<_, &[u8], ()>(mark);
-        let fraction = opt(preceded(mark(b"."), take_while(digit)));
-        let exponent = opt(preceded(mark(b"E"), (opt(mark(b"-")), take_while1(digit))));
-        let mut number = all_consuming((take_while(digit), fraction, exponent));
-        let (_, (whole, fraction, exponent)) = number.parse(text.as_bytes()).ok()?;
-        let fraction = fraction.unwrap_or_default();
-        let shift = match exponent {
-            Some((None, digits)) => digits.iter().fold(0_usize, |sum, digit| {
-                sum.saturating_mul(10).saturating_add(usize::from(digit & 0x0F))
-            }),
-            _ => 0,
+        let (whole, rest) = digits(text.as_bytes());
+        let (fraction, rest) = rest.strip_prefix(b".").map_or((&[][..], rest), digits);
+        let is_number = |bytes| matches!(digits(bytes), ([_, ..], []));
+        let shift = match rest {
+            [] => 0,
+            [b'E', b'-', exponent @ ..] if is_number(exponent) => 0,
+            [b'E', exponent @ ..] if is_number(exponent) => {
+                exponent.iter().fold(0_usize, |sum, digit| {
+                    sum.saturating_mul(10).saturating_add(usize::from(digit & 0x0F))
+                })
+            }
+            _ => return None,
         };
         // Eight characters cannot spell a number between 99999999 and 10^8, so it is enough to
         // count the digits that end up before the point.
-        let first = whole.iter().chain(fraction).position(|digit| *digit != b'0');
+        let mut places = (0..=usize::MAX).zip(whole.iter().chain(fraction));
+        let first = places.find(|(_, digit)| **digit != b'0').map(|(place, _)| place);
         let in_range =
             first.is_none_or(|first| whole.len().saturating_add(shift).saturating_sub(first) <= 8);
         (in_range && !(whole.is_empty() && fraction.is_empty())).then_some(Self(text))
     }
+}
+
+/// The digits at the front of `bytes`, and the rest.
+fn digits(bytes: &[u8]) -> (&[u8], &[u8]) {
+    let end = bytes.iter().position(|byte| !byte.is_ascii_digit());
+    end.and_then(|end| bytes.split_at_checked(end)).unwrap_or((bytes, &[]))
 }
 
 /// Also takes a decimal comma and a small `e`.

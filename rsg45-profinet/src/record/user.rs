@@ -64,7 +64,7 @@ impl User {
 
 fn field<const N: usize>(name: &'static str, text: &str) -> Result<Text<N>, ValueError> {
     let checked = Text::new(text).map_err(|error| error.named(name))?;
-    if let Some(index) = text.bytes().position(|byte| byte == SEPARATOR) {
+    if let Some(index) = text.as_bytes().iter().position(|&byte| byte == SEPARATOR) {
         let position = index.wrapping_add(1);
         return Err(ValueError::new(name, Problem::Character { position, found: ';' }));
     }
@@ -76,7 +76,7 @@ impl FromStr for User {
 
     fn from_str(text: &str) -> Result<Self, ValueError> {
         let malformed = ValueError::rule("user", "must be an ID, a ';' and a name");
-        let (id, name) = text.split_once(char::from(SEPARATOR)).ok_or(malformed)?;
+        let (id, name) = text.split_once([char::from(SEPARATOR)]).ok_or(malformed)?;
         Self::new(id, name)
     }
 }

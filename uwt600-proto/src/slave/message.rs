@@ -7,10 +7,9 @@ use gaugewire_common::{
 };
 use nom::Parser;
 use nom::branch::alt;
-use nom::bytes::streaming::tag;
 use nom::combinator::{opt, value};
 
-use crate::ascii::{self, ENDING_LEN, EOT, Parsed, byte, control, ending, state, weight};
+use crate::ascii::{self, ENDING_LEN, EOT, Parsed, byte, control, ending, state, tag, weight};
 use crate::status::flags_of;
 use crate::{Address, Settings, Spelling, State, TextWeight};
 

@@ -227,7 +227,7 @@ impl Procedure {
         // The set points are stored without a backup, or not at all.
         let differences = || plan::differences(&self.now, &self.goal);
         self.changes = Changes {
-            changed: u8::try_from(differences().count()).unwrap_or(u8::MAX),
+            changed: differences().fold(0, |count, _| count.saturating_add(1)),
             backed_up: differences().any(|parameter| parameter.number() > P::SetPoint2.number()),
         };
         Ok(())

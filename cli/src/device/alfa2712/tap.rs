@@ -194,12 +194,11 @@ impl Tap for EnipTap {
             self.instrument.address == Some(*address)
                 || known.get(address).is_some_and(|device| device.io.knows(*side, packet.id))
         });
-        let (source, device) = match side {
-            Some((source, address)) => (source, known.get_mut(&address).unwrap_or(unheard)),
-            None => {
-                report.note_once(NO_FORWARD_OPEN);
-                (Source::Unknown, unheard)
-            }
+        let (source, device) = if let Some((source, address)) = side {
+            (source, known.get_mut(&address).unwrap_or(unheard))
+        } else {
+            report.note_once(NO_FORWARD_OPEN);
+            (Source::Unknown, unheard)
         };
         let extent = Extent { source, offset: 0, len: payload.len() as u64 };
         let is_image = match device.io.decode(source, payload) {

@@ -231,7 +231,9 @@ proptest! {
         step in 1..40_usize,
     ) {
         let mut bytes = if next_generation { pcapng(&frames()) } else { pcap(&frames()) };
-        changes.iter().for_each(|(index, byte)| *index.get_mut(&mut bytes) = *byte);
+        for (index, byte) in &changes {
+            *index.get_mut(&mut bytes) = *byte;
+        }
         let totals = |step| {
             let device = ALL.iter().find(|device| device.name == "alfa2712").unwrap();
             let (tap, mut report) = ((device.tap)("--link tcp").unwrap(), Report::silent());

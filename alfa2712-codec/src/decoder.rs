@@ -1,7 +1,7 @@
 //! Listening to Modbus traffic.
 
 use gaugewire_common::DecodeError;
-use gaugewire_common::kit::{Grammar, Parse, StreamDecoder, Window};
+use gaugewire_common::kit::StreamDecoder;
 use gaugewire_common::modbus::{self, Body, Frame, Listener, RegisterMap, Transfer};
 
 use crate::selection::Selection;
@@ -12,49 +12,17 @@ use crate::{Content, Message, Settings};
 /// Captures are typed if the write that selected them was heard, as their reply does not show its
 /// form. Every address is read as a 2712.
 #[derive(Debug, Clone)]
-pub struct Decoder(StreamDecoder<Frames, { Frame::MAX_LEN }>);
+pub struct Decoder(StreamDecoder<Listener<Images>, { Frame::MAX_LEN }>);
 
 impl Decoder {
     /// A decoder that has heard nothing yet.
     pub fn new(settings: Settings) -> Self {
         let images = Images { settings, selection: Selection::default() };
-        Self(StreamDecoder::new(Frames(Listener::new(settings.framing(), images))))
+        Self(StreamDecoder::new(Listener::new(settings.framing(), images)))
     }
 }
 
 gaugewire_common::forward_decode!(Decoder => Message);
-
-#[derive(Debug, Clone)]
-struct Frames(Listener<Images>);
-
-impl Grammar for Frames {
-    type Message = Message;
-
-    #[inline]
-    fn parse(&self, window: Window<'_>) -> Parse<Message> {
-        match self.0.parse(window) {
-            Parse::Message(message, len) => Parse::Message(message.into(), len),
-            Parse::Echo(len) => Parse::Echo(len),
-            Parse::Rejected(error, len) => Parse::Rejected(error, len),
-            Parse::Invalid(error) => Parse::Invalid(error),
-            Parse::Noise(len) => Parse::Noise(len),
-        }
-    }
-
-    #[inline]
-    fn observe(&mut self, message: &Message) {
-        self.0.observe(&message.0);
-    }
-
-    fn forget(&mut self) {
-        self.0.forget();
-    }
-
-    #[inline]
-    fn takes_turns(&self) -> bool {
-        self.0.takes_turns()
-    }
-}
 
 #[derive(Debug, Clone)]
 struct Images {
@@ -64,13 +32,13 @@ struct Images {
 
 impl RegisterMap for Images {
     type Content = Content;
+    type Message = Message;
 
     #[inline]
     fn interpret(&self, transfer: Transfer<'_>) -> Result<Content, DecodeError> {
-        let Transfer { unit, sender, start, registers, .. } = transfer;
-        let mut content = Content::decode(self.settings, sender, start, registers)?;
+        let mut content = Content::decode(&self.settings, transfer)?;
         if let Content::Input(image) = &mut content {
-            self.selection.resolve(unit, image);
+            self.selection.resolve(transfer.unit, image);
         }
         Ok(content)
     }

@@ -1,6 +1,6 @@
 //! Modbus frames, with their registers read as images (§6.3, §6.4).
 
-use gaugewire_common::modbus::{self, Body, Frame, Framing, Pdu, Registers, Sender, Span};
+use gaugewire_common::modbus::{self, Body, Framing, RegisterMap, Sender, Span, Transfer};
 use gaugewire_common::{
     DecodeError, EncodeError, Explain, Fields, List, Reading, Readings, ValueError,
 };
@@ -26,14 +26,10 @@ value_types! {
 }
 
 impl Content {
-    /// Reads registers from `start` on, which is taken for 0 if it is not known.
+    /// Reads registers, which are taken to start at 0 if their start is not known.
     #[inline]
-    pub(crate) fn decode(
-        settings: Settings,
-        sender: Sender,
-        start: Option<u16>,
-        registers: Registers<'_>,
-    ) -> Result<Self, DecodeError> {
+    pub(crate) fn decode(settings: &Settings, transfer: Transfer<'_>) -> Result<Self, DecodeError> {
+        let Transfer { sender, start, registers, .. } = transfer;
         let bytes = registers.as_bytes();
         let whole = start.unwrap_or(0) == 0
             && bytes.len().is_multiple_of(4)
@@ -45,10 +41,10 @@ impl Content {
         };
         match sender {
             Sender::Server if whole && !partial(settings.input_len()) => {
-                InputImage::decode(settings, bytes).map(Self::Input)
+                InputImage::decode(*settings, bytes).map(Self::Input)
             }
             Sender::Client if whole && !partial(settings.output_len()) => {
-                OutputImage::decode(settings, bytes).map(Self::Output)
+                OutputImage::decode(*settings, bytes).map(Self::Output)
             }
             _ => {
                 let mut values = List::new();
@@ -130,11 +126,6 @@ impl Message {
         Self(modbus::Message { transaction, unit: address.into(), body })
     }
 
-    /// The address, the function and what they carry.
-    pub const fn modbus(&self) -> &modbus::Message<Content> {
-        &self.0
-    }
-
     /// The input image, if this is a read's reply that holds one.
     #[inline]
     pub const fn input(&self) -> Option<&InputImage> {
@@ -160,35 +151,7 @@ impl Message {
     /// If the frame is incomplete or damaged, or its registers do not suit `settings`.
     #[inline]
     pub fn decode(settings: Settings, bytes: &[u8]) -> Result<Self, DecodeError> {
-        let framing = settings.framing();
-        let (header, trailer) = if framing == Framing::Rtu { (1, 2) } else { (7, 0) };
-        // The length tells the two ends apart: a read's reply has an even PDU, a write's has five.
-        let sender = match (bytes.get(header), bytes.len().saturating_sub(header + trailer)) {
-            (Some(3), 5) | (Some(16), 6..) => Sender::Client,
-            (Some(3 | 16 | 0x80..), _) => Sender::Server,
-            _ => Sender::Client,
-        };
-        let Frame { transaction, unit, pdu } = Frame::decode(framing, sender, bytes)?;
-        let content = |start, registers, at| {
-            Content::decode(settings, sender, start, registers)
-                .map_err(|e| e.after(header).after(at))
-        };
-        let body = match pdu {
-            Pdu::ReadReply(registers) => {
-                Body::ReadReply { span: None, content: content(None, registers, 2)? }
-            }
-            Pdu::ReadRequest(span) => Body::ReadRequest(span),
-            Pdu::WriteRequest(start, registers) => {
-                let span = Span::new(start, registers.count().into());
-                let span = span.map_err(|_| DecodeError::rule(header, "a write past the end"))?;
-                Body::WriteRequest { span, content: content(Some(start), registers, 6)? }
-            }
-            Pdu::WriteReply(span) => Body::WriteReply(span),
-            Pdu::Exception(function, exception) => Body::Exception { function, exception },
-            _ => Body::Other { function: pdu.function(), sender },
-        };
-        let transaction = (framing == Framing::Tcp).then_some(transaction);
-        Ok(Self(modbus::Message { transaction, unit, body }))
+        modbus::Message::decode(settings.framing(), &Images(&settings), None, bytes).map(Self)
     }
 
     /// Writes the frame, and returns its length.
@@ -199,25 +162,22 @@ impl Message {
     /// the instrument's.
     pub fn encode(&self, settings: Settings, out: &mut [u8]) -> Result<usize, EncodeError> {
         let bytes = self.0.content().map(Content::bytes).transpose()?.unwrap_or_default();
-        let pdu = match self.0.body {
-            Body::ReadRequest(span) => Pdu::ReadRequest(span),
-            Body::ReadReply { .. } => Pdu::ReadReply(Registers::new(&bytes)?),
-            Body::WriteRequest { span, .. } => {
-                Pdu::WriteRequest(span.start(), Registers::new(&bytes)?)
-            }
-            Body::WriteReply(span) => Pdu::WriteReply(span),
-            Body::Exception { function, exception } => Pdu::Exception(function, exception),
-            _ => return Err(ValueError::rule("function", "must be 3 or 16").into()),
-        };
-        let frame = Frame { transaction: self.0.transaction.unwrap_or(0), unit: self.0.unit, pdu };
-        frame.encode(settings.framing(), out)
+        self.0.encode(settings.framing(), &bytes, out)
     }
 }
 
-impl From<modbus::Message<Content>> for Message {
+gaugewire_common::modbus_message!(Message => Content);
+
+/// The registers of a frame that stands alone.
+struct Images<'a>(&'a Settings);
+
+impl RegisterMap for Images<'_> {
+    type Content = Content;
+    type Message = Message;
+
     #[inline]
-    fn from(message: modbus::Message<Content>) -> Self {
-        Self(message)
+    fn interpret(&self, transfer: Transfer<'_>) -> Result<Content, DecodeError> {
+        Content::decode(self.0, transfer)
     }
 }
 
@@ -246,11 +206,5 @@ impl Readings for Message {
     #[inline]
     fn readings(&self) -> impl Iterator<Item = Reading> {
         self.input().into_iter().flat_map(InputImage::readings)
-    }
-}
-
-impl Explain for Message {
-    fn explain(&self, fields: &mut Fields<'_>) {
-        self.0.explain(fields);
     }
 }

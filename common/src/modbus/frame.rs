@@ -2,6 +2,7 @@
 
 use core::fmt;
 
+use super::pdu::{EXCEPTION_BIT, WRITE};
 use super::{Pdu, rtu, tcp};
 use crate::kit::Writer;
 use crate::{DecodeError, EncodeError};
@@ -22,6 +23,19 @@ impl Framing {
         match self {
             Self::Rtu => 1,
             Self::Tcp => tcp::HEADER_LEN,
+        }
+    }
+
+    /// Which end sent the whole frame `bytes`. A read's request and a write's reply have a PDU of
+    /// five bytes, which no register data gives.
+    #[inline]
+    pub(super) fn sender_of(self, bytes: &[u8]) -> Sender {
+        let trailer_len = if self == Self::Rtu { rtu::CRC_LEN } else { 0 };
+        let pdu_len = bytes.len().saturating_sub(self.header_len()).saturating_sub(trailer_len);
+        match (bytes.get(self.header_len()).copied(), pdu_len) {
+            (Some(1..=4), 5) | (Some(15 | WRITE), 6..) => Sender::Client,
+            (Some(1..=4 | 15 | WRITE | EXCEPTION_BIT..), _) => Sender::Server,
+            _ => Sender::Client,
         }
     }
 }

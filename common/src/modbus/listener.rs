@@ -1,46 +1,15 @@
 //! Pairing the frames that a third party hears.
 
+use core::borrow::Borrow;
+
 use super::frame::Envelope;
 use super::pdu::{EXCEPTION_BIT, READ, WRITE};
-use super::{Body, Frame, Framing, Function, Message, Pdu, Registers, Sender, Span, UnitId, rtu};
+use super::{Body, Frame, Framing, Function, Message, RegisterMap, Sender, Span, UnitId, rtu};
 use crate::kit::{Grammar, Parse, Window};
 use crate::{DecodeError, Source};
 
 /// How many TCP requests can await their replies. The reply to an older one is not paired.
 const MAX_PENDING: usize = 8;
-
-/// What an instrument's registers mean.
-pub trait RegisterMap {
-    /// The meaning of a run of registers.
-    type Content;
-
-    /// Reads the registers of one frame.
-    ///
-    /// # Errors
-    ///
-    /// If they cannot be this instrument's. The offset counts from the first register's first byte.
-    fn interpret(&self, transfer: Transfer<'_>) -> Result<Self::Content, DecodeError>;
-
-    /// Notes a message that is being handed out.
-    fn observe(&mut self, _message: &Message<Self::Content>) {}
-
-    /// Drops what was learnt from the last frames, as some may have been missed.
-    fn forget(&mut self) {}
-}
-
-/// The registers in a read's reply or in a write.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Transfer<'a> {
-    /// The server whose registers they are.
-    pub unit: UnitId,
-    /// The server for a read, and the client for a write.
-    pub sender: Sender,
-    /// The first register; `None` for a reply whose request was not seen.
-    pub start: Option<u16>,
-    /// The values.
-    pub registers: Registers<'a>,
-}
 
 /// The [`Grammar`] of Modbus, for a [`StreamDecoder`](crate::kit::StreamDecoder) of
 /// [`Frame::MAX_LEN`] bytes. It checks each reply against its request.
@@ -95,7 +64,7 @@ impl<Map: RegisterMap> Listener<Map> {
     }
 
     #[inline]
-    fn parse_rtu(&self, window: Window<'_>) -> Parse<Message<Map::Content>> {
+    fn parse_rtu(&self, window: Window<'_>) -> Parse<Map::Message> {
         let Window { bytes, source, last } = window;
         if !rtu::may_start(bytes) {
             return Parse::Noise(1);
@@ -136,7 +105,7 @@ impl<Map: RegisterMap> Listener<Map> {
 
     /// Tries both readings of an RTU frame, the likelier first.
     #[inline]
-    fn parse_sniffed(&self, window: Window<'_>, reply_first: bool) -> Parse<Message<Map::Content>> {
+    fn parse_sniffed(&self, window: Window<'_>, reply_first: bool) -> Parse<Map::Message> {
         let (first, second) = if reply_first {
             (Sender::Server, Sender::Client)
         } else {
@@ -160,7 +129,7 @@ impl<Map: RegisterMap> Listener<Map> {
     }
 
     #[inline]
-    fn parse_tcp(&self, window: Window<'_>) -> Parse<Message<Map::Content>> {
+    fn parse_tcp(&self, window: Window<'_>) -> Parse<Map::Message> {
         let opened = Envelope::open(Framing::Tcp, Sender::Client, window.bytes);
         let sender = match (window.source, &opened) {
             (Source::Instrument, _) => Sender::Server,
@@ -182,7 +151,7 @@ impl<Map: RegisterMap> Listener<Map> {
         &self,
         sender: Sender,
         opened: Result<Envelope<'_>, DecodeError>,
-    ) -> Parse<Message<Map::Content>> {
+    ) -> Parse<Map::Message> {
         match opened.map(|envelope| (envelope.frame(self.framing, sender), envelope.len)) {
             Ok((Ok(frame), len)) => self.pair(sender, frame, len),
             Ok((Err(error), len)) => Parse::Rejected(error, len),
@@ -191,72 +160,18 @@ impl<Map: RegisterMap> Listener<Map> {
     }
 
     #[inline]
-    fn pair(&self, sender: Sender, frame: Frame<'_>, len: usize) -> Parse<Message<Map::Content>> {
-        let transaction = (self.framing == Framing::Tcp).then_some(frame.transaction);
-        match self.body(sender, frame) {
-            Ok(body) => Parse::Message(Message { transaction, unit: frame.unit, body }, len),
-            Err(error) => Parse::Rejected(error.after(self.framing.header_len()), len),
+    fn pair(&self, sender: Sender, frame: Frame<'_>, len: usize) -> Parse<Map::Message> {
+        let request = self.request_for(frame.transaction, frame.unit);
+        let asked = request.filter(|it| it.function == frame.pdu.function()).and_then(|it| it.span);
+        match Message::of_frame(self.framing, &self.map, sender, asked, frame) {
+            Ok(message) => Parse::Message(message.into(), len),
+            Err(error) => Parse::Rejected(error, len),
         }
-    }
-
-    #[inline]
-    fn body(&self, sender: Sender, frame: Frame<'_>) -> Result<Body<Map::Content>, DecodeError> {
-        let Frame { transaction, unit, pdu } = frame;
-        let asked = || {
-            let request = self.request_for(transaction, unit);
-            request.filter(|request| request.function == pdu.function())?.span
-        };
-        let interpret = |start, registers, at| {
-            let content = self.map.interpret(Transfer { unit, sender, start, registers });
-            content.map_err(|error| error.after(at))
-        };
-        Ok(match pdu {
-            Pdu::ReadRequest(span) => Body::ReadRequest(span),
-            Pdu::ReadReply(registers) => {
-                let span = asked();
-                span.map_or(Ok(()), |span| check_read(span, registers))?;
-                Body::ReadReply { span, content: interpret(span.map(Span::start), registers, 2)? }
-            }
-            Pdu::WriteRequest(start, registers) => {
-                let span = Span::new(start, registers.count().into());
-                let span =
-                    span.map_err(|_| DecodeError::rule(1, "a write past the last register"))?;
-                Body::WriteRequest { span, content: interpret(Some(start), registers, 6)? }
-            }
-            Pdu::WriteReply(span) => {
-                asked().map_or(Ok(()), |asked| check_write(asked, span))?;
-                Body::WriteReply(span)
-            }
-            Pdu::Exception(function, exception) => Body::Exception { function, exception },
-            Pdu::Other(function, _) => Body::Other { function, sender },
-        })
-    }
-}
-
-/// Checks a read's reply against its request. The offset counts from the function code.
-#[inline]
-pub(super) fn check_read(asked: Span, given: Registers<'_>) -> Result<(), DecodeError> {
-    let (expected, found) = (asked.byte_len(), given.as_bytes().len());
-    if expected == found {
-        Ok(())
-    } else {
-        Err(DecodeError::mismatch(1, "byte count", expected, found))
-    }
-}
-
-/// Checks a write's reply against its request. The offset counts from the function code.
-pub(super) fn check_write(asked: Span, given: Span) -> Result<(), DecodeError> {
-    if asked.start() != given.start() {
-        Err(DecodeError::mismatch(1, "first register", asked.start().into(), given.start().into()))
-    } else if asked.count() != given.count() {
-        Err(DecodeError::mismatch(3, "register count", asked.count().into(), given.count().into()))
-    } else {
-        Ok(())
     }
 }
 
 impl<Map: RegisterMap> Grammar for Listener<Map> {
-    type Message = Message<Map::Content>;
+    type Message = Map::Message;
 
     #[inline]
     fn parse(&self, window: Window<'_>) -> Parse<Self::Message> {
@@ -268,6 +183,7 @@ impl<Map: RegisterMap> Grammar for Listener<Map> {
 
     #[inline]
     fn observe(&mut self, message: &Self::Message) {
+        let message: &Message<Map::Content> = message.borrow();
         self.map.observe(message);
         let (transaction, unit) = (message.transaction.unwrap_or(0), message.unit);
         let span = match message.body {

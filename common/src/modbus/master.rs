@@ -1,8 +1,8 @@
 //! The asking side.
 
 use super::frame::Envelope;
-use super::listener::{check_read, check_write};
 use super::pdu::{EXCEPTION_BIT, READ};
+use super::register_map::{check_read, check_write};
 use super::{Exception, Frame, Framing, Pdu, Registers, Sender, Span, UnitId, rtu};
 use crate::kit::{Carrier, Engine, Exchange, Verdict};
 use crate::{Counters, DecodeError, EncodeError, Instant, LinkError, LinkOptions};

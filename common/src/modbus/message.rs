@@ -125,3 +125,37 @@ impl<Content: Explain> Explain for Message<Content> {
         fields.take(crc_len, "CRC", "correct");
     }
 }
+
+/// Gives `$message`, a newtype round a [`modbus::Message`](crate::modbus::Message) of `$content`,
+/// the accessor and conversions that every instrument's Modbus message has.
+#[macro_export]
+macro_rules! modbus_message {
+    ($message:ty => $content:ty) => {
+        impl $message {
+            /// The address, which may be another device's, the function, and what they carry.
+            pub const fn modbus(&self) -> &$crate::modbus::Message<$content> {
+                &self.0
+            }
+        }
+
+        impl From<$crate::modbus::Message<$content>> for $message {
+            #[inline]
+            fn from(message: $crate::modbus::Message<$content>) -> Self {
+                Self(message)
+            }
+        }
+
+        impl ::core::borrow::Borrow<$crate::modbus::Message<$content>> for $message {
+            #[inline]
+            fn borrow(&self) -> &$crate::modbus::Message<$content> {
+                &self.0
+            }
+        }
+
+        impl $crate::Explain for $message {
+            fn explain(&self, fields: &mut $crate::Fields<'_>) {
+                $crate::Explain::explain(&self.0, fields);
+            }
+        }
+    };
+}

@@ -19,6 +19,7 @@ mod listener;
 mod master;
 mod message;
 mod pdu;
+mod register_map;
 mod registers;
 mod rtu;
 #[cfg(feature = "sim")]
@@ -26,10 +27,11 @@ mod server;
 mod tcp;
 
 pub use frame::{Frame, Framing, Sender, UnitId};
-pub use listener::{Listener, RegisterMap, Transfer};
+pub use listener::Listener;
 pub use master::{Answer, Master};
 pub use message::{Body, Message};
 pub use pdu::{Exception, Function, Pdu};
+pub use register_map::{RegisterMap, Transfer};
 pub use registers::{Registers, Span};
 #[cfg(feature = "sim")]
 pub use server::{Server, Store};

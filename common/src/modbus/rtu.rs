@@ -9,7 +9,7 @@ use crate::kit::{Reader, Writer};
 use crate::{DecodeError, ValueError};
 
 const LAST_ADDRESS: u8 = 247;
-const CRC_LEN: usize = 2;
+pub(super) const CRC_LEN: usize = 2;
 
 const CRC_LANES: usize = if cfg!(feature = "fast-crc") { 16 } else { 1 };
 static CRC: Crc<u16, Table<CRC_LANES>> = Crc::<u16, Table<CRC_LANES>>::new(&CRC_16_MODBUS);

@@ -34,6 +34,7 @@ pub(crate) struct AnyWords;
 
 impl RegisterMap for AnyWords {
     type Content = Words;
+    type Message = gaugewire_common::modbus::Message<Words>;
 
     fn interpret(&self, transfer: Transfer<'_>) -> Result<Words, DecodeError> {
         Ok(Words(transfer.registers.values().collect()))

@@ -97,10 +97,9 @@ impl Link for Line {
         let settings = self.settings;
         Ok(match self.kind {
             Kind::Rtu => {
-                let message =
-                    rtu::Message::new(ADDRESS.into(), *u.arbitrary::<rtu::Message>()?.body());
-                let asks =
-                    matches!(message.body(), Body::ReadRequest(_) | Body::WriteRequest { .. });
+                let body = u.arbitrary::<rtu::Message>()?.modbus().body;
+                let message = rtu::Message::new(ADDRESS.into(), body);
+                let asks = matches!(body, Body::ReadRequest(_) | Body::WriteRequest { .. });
                 let source = if asks { Source::Host } else { Source::Instrument };
                 (source, encoded(rtu::Message::MAX_LEN, |out| message.encode(out)))
             }
@@ -141,13 +140,10 @@ impl Link for Line {
             match self.kind {
                 Kind::Rtu => {
                     modbus::check_frame(Framing::Rtu, bytes);
-                    for sender in modbus::SENDERS {
-                        let message =
-                            check!(rtu::Message, bytes, decode(settings, sender, asked), encode());
-                        message.iter().for_each(|message| inspect(message, bytes));
-                        if let Some(Body::ReadRequest(span)) = message.map(|it| *it.body()) {
-                            asked = Some(span);
-                        }
+                    let message = check!(rtu::Message, bytes, decode(settings, asked), encode());
+                    message.iter().for_each(|message| inspect(message, bytes));
+                    if let Some(Body::ReadRequest(span)) = message.map(|it| it.modbus().body) {
+                        asked = Some(span);
                     }
                 }
                 Kind::Slave => {

@@ -1,7 +1,9 @@
 //! A Modbus frame, read against the register map.
 
 use gaugewire_common::kit::Writer;
-use gaugewire_common::modbus::{self, Body, Frame, Framing, Pdu, Registers, Sender, Span, UnitId};
+use gaugewire_common::modbus::{
+    self, Body, Framing, RegisterMap, Registers, Sender, Span, Transfer, UnitId,
+};
 use gaugewire_common::{
     DecodeError, EncodeError, Explain, Fields, List, Reading, Readings, ValueError,
 };
@@ -164,16 +166,6 @@ impl Message {
         Self(modbus::Message { transaction: None, unit, body })
     }
 
-    /// The address that is asked or answers. It may be another device's on the same bus.
-    pub const fn unit(&self) -> UnitId {
-        self.0.unit
-    }
-
-    /// What is asked or answered.
-    pub const fn body(&self) -> &Body<Content> {
-        &self.0.body
-    }
-
     /// Writes the frame, and returns its length.
     ///
     /// # Errors
@@ -183,57 +175,45 @@ impl Message {
         let values = List::<u8, { 2 * MAX_WORDS }>::encoded(|out| {
             self.0.content().map_or(Ok(0), |content| content.encode(out))
         })?;
-        let pdu = match &self.0.body {
-            Body::ReadRequest(span) => Pdu::ReadRequest(*span),
-            Body::ReadReply { span, content } => {
-                span.map_or(Ok(()), |span| content.check(span, values.len(), Sender::Server))?;
-                Pdu::ReadReply(Registers::new(&values)?)
-            }
-            Body::WriteRequest { span, content } => {
-                content.check(*span, values.len(), Sender::Client)?;
-                Pdu::WriteRequest(span.start(), Registers::new(&values)?)
-            }
-            Body::WriteReply(span) => Pdu::WriteReply(*span),
-            Body::Exception { function, exception } => Pdu::Exception(*function, *exception),
-            _ => return Err(ValueError::rule("function", "must be 3 or 16").into()),
-        };
-        Frame::new(self.0.unit, pdu).encode(Framing::Rtu, out)
+        if let Body::ReadReply { span: Some(span), content }
+        | Body::WriteRequest { span, content } = &self.0.body
+        {
+            content.check(*span, values.len(), self.0.sender())?;
+        }
+        self.0.encode(Framing::Rtu, &values, out)
     }
 
-    /// Reads the frame that fills `bytes`. A read's reply does not say which registers it holds, so
-    /// it has a meaning only with `asked`, the span of its request.
+    /// Reads the frame that fills `bytes`, from either end. A read's reply does not say which
+    /// registers it holds, so it has a meaning only with `asked`, the span of its request.
     ///
     /// # Errors
     ///
     /// If the frame is incomplete, damaged, followed by more bytes, or no answer to `asked`.
     pub fn decode(
         settings: Settings,
-        sender: Sender,
         asked: Option<Span>,
         bytes: &[u8],
     ) -> Result<Self, DecodeError> {
-        let Frame { unit, pdu, .. } = Frame::decode(Framing::Rtu, sender, bytes)?;
-        let body = match pdu {
-            Pdu::ReadRequest(span) => Body::ReadRequest(span),
-            Pdu::ReadReply(registers) => {
-                let found = registers.as_bytes().len();
-                if let Some(expected) = asked.map(Span::byte_len).filter(|&len| len != found) {
-                    return Err(DecodeError::mismatch(2, "byte count", expected, found));
-                }
-                let content = Content::decode(settings, asked.map(Span::start), registers);
-                Body::ReadReply { span: asked, content: content.map_err(|error| error.after(3))? }
-            }
-            Pdu::WriteRequest(start, registers) => {
-                let span = Span::new(start, registers.count().into());
-                let span =
-                    span.map_err(|_| DecodeError::rule(2, "a write past the last register"))?;
-                Body::WriteRequest { span, content: Content::of_write(settings, start, registers)? }
-            }
-            Pdu::WriteReply(span) => Body::WriteReply(span),
-            Pdu::Exception(function, exception) => Body::Exception { function, exception },
-            other => Body::Other { function: other.function(), sender },
-        };
-        Ok(Self::new(unit, body))
+        modbus::Message::decode(Framing::Rtu, &Map(settings), asked, bytes).map(Self)
+    }
+}
+
+gaugewire_common::modbus_message!(Message => Content);
+
+/// The instrument's register map.
+#[derive(Debug, Clone)]
+pub(super) struct Map(pub(super) Settings);
+
+impl RegisterMap for Map {
+    type Content = Content;
+    type Message = Message;
+
+    #[inline]
+    fn interpret(&self, transfer: Transfer<'_>) -> Result<Content, DecodeError> {
+        match (transfer.sender, transfer.start) {
+            (Sender::Client, Some(start)) => Content::of_write(self.0, start, transfer.registers),
+            (_, start) => Content::decode(self.0, start, transfer.registers),
+        }
     }
 }
 
@@ -241,12 +221,6 @@ impl Readings for Message {
     #[inline]
     fn readings(&self) -> impl Iterator<Item = Reading> {
         self.0.readings()
-    }
-}
-
-impl Explain for Message {
-    fn explain(&self, fields: &mut Fields<'_>) {
-        self.0.explain(fields);
     }
 }
 

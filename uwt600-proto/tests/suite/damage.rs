@@ -27,7 +27,7 @@ fn no_damaged_modbus_frame_passes() {
         (Sender::Server, hex("01 83 02 C0 F1")),
     ] {
         for bytes in damaged(&frame) {
-            assert!(rtu::Message::decode(PLAIN, sender, Some(rtu::Weights::SPAN), &bytes).is_err());
+            assert!(rtu::Message::decode(PLAIN, Some(rtu::Weights::SPAN), &bytes).is_err());
             let (request, answer) =
                 if sender == Sender::Client { (&bytes, &reply) } else { (&ask, &bytes) };
             let line = [(Source::Host, &**request), (Source::Instrument, &**answer)];

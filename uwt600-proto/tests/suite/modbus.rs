@@ -59,9 +59,19 @@ fn the_manuals_example_frames_decode_and_encode() {
         (Sender::Server, "11 10 00 00 00 02 43 58", r#"{"write_reply":{"start":0,"count":2}}"#),
         (Sender::Server, "11 83 01 81 35", r#""exception":"illegal_function""#),
     ] {
-        let message = Message::decode(PLAIN, sender, Span::new(0, 2).ok(), &hex(frame)).unwrap();
+        let message = Message::decode(PLAIN, Span::new(0, 2).ok(), &hex(frame)).unwrap();
+        assert_eq!(message.modbus().sender(), sender);
         assert!(serde_json::to_string(&message).unwrap().contains(json), "{message:?}");
         assert_eq!(encoded(|out| message.encode(out)), hex(frame));
+    }
+}
+
+#[test]
+fn a_whole_frame_of_another_function_is_placed_by_its_length() {
+    for (sender, frame) in
+        [(Sender::Client, "01 04 00 00 00 01 31 CA"), (Sender::Server, "01 04 02 FF FF B8 80")]
+    {
+        assert_eq!(Message::decode(PLAIN, None, &hex(frame)).unwrap().modbus().sender(), sender);
     }
 }
 

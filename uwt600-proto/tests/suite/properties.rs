@@ -6,7 +6,7 @@ use arbitrary::{Arbitrary, Unstructured};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use uwt600_proto::common::Fields;
-use uwt600_proto::common::modbus::{Body, Sender};
+use uwt600_proto::common::modbus::Body;
 use uwt600_proto::prelude::*;
 use uwt600_proto::{image, rtu, slave, stream};
 
@@ -71,13 +71,9 @@ proptest! {
 
     #[test]
     fn modbus_frames_round_trip_under_their_decimals(message in made::<rtu::Message>()) {
-        let (sender, asked) = match *message.body() {
-            Body::ReadRequest(_) | Body::WriteRequest { .. } => (Sender::Client, None),
-            Body::ReadReply { span, .. } => (Sender::Server, span),
-            _ => (Sender::Server, None),
-        };
+        let asked = if let Body::ReadReply { span, .. } = message.modbus().body { span } else { None };
         let bytes = frame(&message, |out| message.encode(out));
-        prop_assert!((0..=3).any(|decimals| rtu::Message::decode(with_decimals(decimals), sender, asked, &bytes) == Ok(message)));
+        prop_assert!((0..=3).any(|decimals| rtu::Message::decode(with_decimals(decimals), asked, &bytes) == Ok(message)));
     }
 
     #[test]

@@ -2,7 +2,6 @@
 
 use proptest::prelude::*;
 use serde_json::{from_str, to_string};
-use uwt600_proto::common::modbus::Sender;
 use uwt600_proto::{Address, Configuration, Entry, Settings, image, rtu, slave, stream};
 
 use crate::bench::*;
@@ -10,12 +9,8 @@ use crate::properties::{made, seeded};
 
 #[test]
 fn each_kind_of_message_keeps_its_form() {
-    let modbus = rtu::Message::decode(
-        PLAIN,
-        Sender::Server,
-        Some(rtu::Weights::SPAN),
-        &hex(crate::modbus::WEIGHTS),
-    );
+    let modbus =
+        rtu::Message::decode(PLAIN, Some(rtu::Weights::SPAN), &hex(crate::modbus::WEIGHTS));
     let forms = [
         to_string(&modbus.unwrap()),
         to_string(&stream::Message::decode(with_decimals(1), crate::strings::WEIGHTS).unwrap()),

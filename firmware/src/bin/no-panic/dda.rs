@@ -1,0 +1,48 @@
+//! The DDA gauge.
+#![no_std]
+#![no_main]
+
+mod handler;
+
+use dda_proto::{
+    Client, Datum, Decoder, ErrorCode, Gradient, HardwareCode, Message, Operation, Poller, Read,
+    Record, Request, Write,
+};
+use gaugewire_firmware::opaque::{client, parser, readings, stream_decoder};
+use gaugewire_firmware::{exit, link_all};
+
+#[cortex_m_rt::entry]
+fn main() -> ! {
+    client::<Client>();
+    client::<Poller>();
+    stream_decoder::<Decoder>();
+    readings::<Record>();
+    parser::<Datum>();
+    parser::<ErrorCode>();
+    parser::<Gradient>();
+    parser::<HardwareCode>();
+    link_all!(
+        Client::new,
+        Client::with_options,
+        Client::set_address,
+        Client::settings,
+        Poller::new,
+        Poller::address,
+        Decoder::new,
+        Message::decode,
+        Message::encode,
+        Record::decode,
+        Record::decode_reply,
+        Record::encode,
+        Request::decode,
+        Request::encode,
+        Write::decode,
+        Write::encode,
+        Datum::new,
+        Datum::value,
+        Operation::code,
+        Operation::from_code,
+        Read::working_time
+    );
+    exit(true)
+}

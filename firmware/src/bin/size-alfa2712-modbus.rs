@@ -1,0 +1,5 @@
+//! Measures what it takes to read with a [`alfa2712_codec::Client`].
+#![no_std]
+#![no_main]
+
+gaugewire_firmware::footprint!(alfa2712_codec::Client);

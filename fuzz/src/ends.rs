@@ -45,8 +45,8 @@ pub trait Instrument: Simulate {
 }
 
 /// Prints an outcome, and returns whether there is one.
-pub(crate) fn ended(outcome: Option<Outcome<impl Readings, impl std::fmt::Display>>) -> bool {
-    match &outcome {
+pub(crate) fn ended(outcome: Option<&Outcome<impl Readings, impl std::fmt::Display>>) -> bool {
+    match outcome {
         Some(Ok(reply)) => reply.readings().for_each(show),
         Some(Err(failure)) => show(failure),
         None => {}
@@ -96,7 +96,7 @@ where
     }
 
     fn poll_event(&mut self) -> bool {
-        ended(self.client.poll_event())
+        ended(self.client.poll_event().as_ref())
     }
 }
 

@@ -30,7 +30,9 @@ pub fn decoder(choose: Chooser, data: &[u8]) {
     let Some((link, script, mut setup)) = prepare(choose, data) else { return };
     let mut traffic = Conversation::play(&*link, Forge::Both, &script).traffic;
     if setup.arbitrary().unwrap_or(false) {
-        traffic.iter_mut().for_each(|piece| piece.source = Source::Unknown);
+        for piece in &mut traffic {
+            piece.source = Source::Unknown;
+        }
     }
     link.check_frames(&traffic);
     link.check_stream(&traffic, setup.take_rest());

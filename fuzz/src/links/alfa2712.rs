@@ -151,14 +151,18 @@ impl Link for Fieldbus {
                 |bytes| OutputImage::decode(self.0, bytes),
                 |image, out| image.encode(out)
             );
-            output.iter().for_each(|image| inspect(image, bytes));
+            if let Some(image) = &output {
+                inspect(image, bytes);
+            }
             let input = round_trip!(
                 bytes,
                 InputImage::MAX_LEN,
                 |bytes| InputImage::decode(self.0, bytes),
                 |image, out| image.encode(out)
             );
-            input.iter().for_each(|image| inspect(image, bytes));
+            if let Some(image) = &input {
+                inspect(image, bytes);
+            }
             if let Some(shared) = input.and_then(|image| image.shared) {
                 shared.values().for_each(|(_, value)| show(value));
             }
@@ -201,7 +205,7 @@ impl Host for Plc {
     }
 
     fn poll_event(&mut self) -> bool {
-        ends::ended(self.handshake.poll_event())
+        ends::ended(self.handshake.poll_event().as_ref())
     }
 }
 

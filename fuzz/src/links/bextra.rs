@@ -63,7 +63,9 @@ impl Link for Line {
                 |bytes| Message::decode(settings, *source, bytes),
                 |message, out| message.encode(settings, out)
             );
-            message.iter().for_each(|message| inspect(message, bytes));
+            if let Some(message) = &message {
+                inspect(message, bytes);
+            }
             if let Some(Message::Request { address, request }) = message {
                 asked = (address, request);
             }

@@ -100,7 +100,9 @@ impl Link for Bus {
                     |bytes| Message::decode(settings, request, bytes),
                     |message, out| message.encode(settings, out)
                 );
-                message.iter().for_each(|message| inspect(message, bytes));
+                if let Some(message) = &message {
+                    inspect(message, bytes);
+                }
             }
             if let Some(request @ Request { operation: Operation::Read(read), .. }) = asked {
                 good(Record::decode(settings, read, bytes));

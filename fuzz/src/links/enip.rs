@@ -53,7 +53,9 @@ impl Link for Connection {
             _ => None,
         };
         set_length(frame, 2, HEADER_LEN);
-        data_item.into_iter().for_each(|at| set_length(frame, at, at + 2));
+        if let Some(at) = data_item {
+            set_length(frame, at, at + 2);
+        }
     }
 
     fn invent(&self, u: &mut Unstructured<'_>) -> Result<(Source, Option<Vec<u8>>)> {
@@ -83,7 +85,9 @@ impl Link for Connection {
             } else {
                 let events = explicit.feed(*source, bytes);
                 for message in events.filter_map(|event| event.into_result()?.ok()) {
-                    ios.iter_mut().for_each(|io| io.observe(&message));
+                    for io in &mut ios {
+                        io.observe(&message);
+                    }
                 }
             }
         }

@@ -72,7 +72,9 @@ impl Link for Records {
                 |data| Message::decode(record, *source, data),
                 |message, out| message.encode(out)
             );
-            message.iter().for_each(|message| inspect(message, data));
+            if let Some(message) = &message {
+                inspect(message, data);
+            }
         }
     }
 
@@ -140,7 +142,7 @@ impl Host for Controller {
     }
 
     fn poll_event(&mut self) -> bool {
-        ends::ended(self.client.poll_event())
+        ends::ended(self.client.poll_event().as_ref())
     }
 }
 
@@ -165,7 +167,9 @@ impl Link for Images {
 
     fn check_frames(&self, traffic: &[Piece]) {
         for Piece { bytes, .. } in traffic {
-            Direction::ALL.iter().for_each(|&direction| check_image(&self.0, direction, bytes));
+            for &direction in Direction::ALL {
+                check_image(&self.0, direction, bytes);
+            }
             match str::from_utf8(bytes).map(str::parse::<Layout>) {
                 Ok(Ok(layout)) => check_layout(&layout),
                 Ok(Err(error)) => show(error),

@@ -141,7 +141,9 @@ impl Link for Line {
                 Kind::Rtu => {
                     modbus::check_frame(Framing::Rtu, bytes);
                     let message = check!(rtu::Message, bytes, decode(settings, asked), encode());
-                    message.iter().for_each(|message| inspect(message, bytes));
+                    if let Some(message) = &message {
+                        inspect(message, bytes);
+                    }
                     if let Some(Body::ReadRequest(span)) = message.map(|it| it.modbus().body) {
                         asked = Some(span);
                     }
@@ -216,7 +218,7 @@ impl Host for Plc {
     }
 
     fn poll_event(&mut self) -> bool {
-        ends::ended(self.handshake.poll_event())
+        ends::ended(self.handshake.poll_event().as_ref())
     }
 }
 

@@ -58,7 +58,8 @@ pub struct Simulator {
     server: Server,
     inbox: Inbox<{ OutputImage::MAX_LEN }>,
     outbox: Outbox<128>,
-    next_string: Instant,
+    /// `None` at the end of the clock, where a later time would be the same one.
+    next_string: Option<Instant>,
     print_pressed: bool,
     /// The net weight of the last string, until it has moved far enough for another.
     printed: Option<i64>,
@@ -75,7 +76,7 @@ impl Simulator {
             server: Server::new(Framing::Rtu),
             inbox: Inbox::serial(),
             outbox: Outbox::default(),
-            next_string: Instant::ZERO,
+            next_string: Some(Instant::ZERO),
             print_pressed: false,
             printed: None,
         }
@@ -166,7 +167,7 @@ impl Simulator {
             }
             Link::Rtu | Link::Slave | Link::Image => false,
         };
-        due.then_some(self.next_string)
+        self.next_string.filter(|_| due)
     }
 }
 
@@ -211,7 +212,8 @@ impl Simulate for Simulator {
                 if display { self.scale.display_string() } else { self.scale.weight_string() };
             let settings = self.settings.with_decimals(self.scale.decimals());
             send(&mut self.outbox, now, |out| string.encode(settings, out));
-            (self.next_string, self.print_pressed) = (now + PERIOD, false);
+            self.next_string = Some(now + PERIOD).filter(|next| *next > now);
+            self.print_pressed = false;
             self.printed = Some(self.scale.net());
         }
         self.server.poll_transmit(now).or_else(|| self.outbox.poll_transmit(now))
@@ -230,7 +232,7 @@ impl Simulate for Simulator {
     fn restart(&mut self, now: Instant) {
         self.reconnect();
         self.scale.restart();
-        (self.card, self.next_string) = (Card::default(), now);
+        (self.card, self.next_string) = (Card::default(), Some(now));
         (self.print_pressed, self.printed) = (false, None);
     }
 }

@@ -141,6 +141,16 @@ fn string(instrument: &mut Simulator, millis: u64) -> Option<Vec<u8>> {
 }
 
 #[test]
+fn the_simulator_falls_silent_at_the_end_of_the_clock() {
+    for link in [Link::Continuous, Link::RemoteDisplay] {
+        let mut instrument = simulator().with_link(link);
+        assert!(string(&mut instrument, u64::MAX).is_some());
+        assert_eq!(string(&mut instrument, u64::MAX), None);
+        assert_eq!(instrument.poll_timeout(), None);
+    }
+}
+
+#[test]
 fn the_simulator_sends_continuously() {
     let cases: [(Link, &[u8]); 2] = [
         (Link::Continuous, b"\x02S007505007505007505\x0354\x04"),

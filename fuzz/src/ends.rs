@@ -107,24 +107,31 @@ pub(crate) fn options(usual: LinkOptions, u: &mut Unstructured<'_>) -> Result<Li
 }
 
 /// The clock of a bus that carries a process image.
-#[derive(Default)]
 pub(crate) struct Cycle {
-    next: Instant,
+    /// `None` at the end of the clock.
+    next: Option<Instant>,
+}
+
+impl Default for Cycle {
+    fn default() -> Self {
+        Self { next: Some(Instant::ZERO) }
+    }
 }
 
 impl Cycle {
     /// Whether a cycle begins at `now`.
     pub(crate) fn begins(&mut self, now: Instant) -> bool {
-        let begins = now >= self.next;
+        let begins = self.next.is_some_and(|next| now >= next);
         if begins {
-            self.next = now + std::time::Duration::from_millis(100);
+            self.next =
+                Some(now + std::time::Duration::from_millis(100)).filter(|next| *next > now);
         }
         begins
     }
 
     /// A handshake's `deadline`, or the next cycle if that is sooner.
     pub(crate) fn before(&self, deadline: Option<Instant>) -> Option<Instant> {
-        deadline.map(|deadline| deadline.min(self.next))
+        deadline.map(|deadline| self.next.map_or(deadline, |next| next.min(deadline)))
     }
 }
 

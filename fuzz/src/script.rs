@@ -87,9 +87,9 @@ impl<'a> Step<'a> {
         })
     }
 
-    /// Whether the step leaves the line as a good one is.
+    /// Whether the step leaves the line and the instrument free of faults.
     pub(crate) fn is_orderly(&self) -> bool {
-        matches!(self, Self::Command(_) | Self::Stir(_) | Self::Proceed(_))
+        matches!(self, Self::Command(_) | Self::Proceed(_))
     }
 }
 

@@ -138,8 +138,12 @@ impl fmt::Display for Decimal {
     }
 }
 
-/// Fails if the comma in `text` could as well part thousands as decimals, as in `1,500`.
-pub(crate) fn check_comma(text: &str) -> Result<(), ValueError> {
+/// Checks that the comma in `text` could not as well part thousands as decimals, as in `1,500`.
+///
+/// # Errors
+///
+/// If it could.
+pub fn check_comma(text: &str) -> Result<(), ValueError> {
     match text.trim().trim_start_matches(['+', '-']).as_bytes() {
         [b'1'..=b'9', more @ .., b',', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'] if more.len() < 3 => {
             let rule =

@@ -56,8 +56,7 @@ impl<const N: usize> Roster<N> {
         let profile = self.profile(address);
         self.settings
             .with_check(profile.check)
-            .with_temperature_unit(profile.temperature_unit)
-            .with_level_mode(profile.level_mode)
+            .knowing(profile.temperature_unit, profile.level_mode)
     }
 
     /// The same for the record at the front of `bytes`. A control code names its own check, which
@@ -157,7 +156,7 @@ impl<const N: usize> Roster<N> {
         } else if let Some(slot) = self.profiles.get_mut(usize::from(self.next)) {
             if slot.replace(profile).is_some() {
                 // The gauge that has lost its slot may have been known to differ from the settings.
-                self.settings = self.settings.with_temperature_unit(None).with_level_mode(None);
+                self.settings = self.settings.knowing(None, None);
             }
             let next = self.next.wrapping_add(1);
             self.next = if usize::from(next) < N { next } else { 0 };

@@ -43,18 +43,18 @@ impl Settings {
     }
 
     /// Sets the [`temperature_unit`](Self::temperature_unit).
-    pub const fn with_temperature_unit(self, temperature_unit: Option<TemperatureUnit>) -> Self {
-        Self { temperature_unit, ..self }
+    pub const fn with_temperature_unit(self, temperature_unit: TemperatureUnit) -> Self {
+        Self { temperature_unit: Some(temperature_unit), ..self }
     }
 
     /// Sets the [`level_mode`](Self::level_mode).
-    pub const fn with_level_mode(self, level_mode: Option<LevelMode>) -> Self {
-        Self { level_mode, ..self }
+    pub const fn with_level_mode(self, level_mode: LevelMode) -> Self {
+        Self { level_mode: Some(level_mode), ..self }
     }
 
     /// Sets the [`length`](Self::length).
-    pub const fn with_length(self, length: Option<Length>) -> Self {
-        Self { length, ..self }
+    pub const fn with_length(self, length: Length) -> Self {
+        Self { length: Some(length), ..self }
     }
 
     /// What must follow each record.
@@ -80,6 +80,18 @@ impl Settings {
     /// The gauge's length. A faulty gauge reports a level beyond it (§7), which is then a bad reading.
     pub const fn length(&self) -> Option<Length> {
         self.length
+    }
+}
+
+impl Settings {
+    /// The same with only this much known of a gauge's control code.
+    #[inline]
+    pub(crate) const fn knowing(
+        self,
+        temperature_unit: Option<TemperatureUnit>,
+        level_mode: Option<LevelMode>,
+    ) -> Self {
+        Self { temperature_unit, level_mode, ..self }
     }
 }
 

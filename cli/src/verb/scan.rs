@@ -40,7 +40,7 @@ impl Arguments {
         let mut meter = device.meter(&session)?;
         if meter.only_listens() || D::ADDRESSES.is_empty() {
             return Err(
-                Error::usage("this link has no addresses to scan").hint("`read` listens to it")
+                Error::usage("this link has no addresses to scan")
             );
         }
         let alone = D::DEFAULT_ADDRESS..=D::DEFAULT_ADDRESS;

@@ -81,10 +81,10 @@ fn a_bad_argument_is_refused_with_its_cause() {
         ("read rsg45 sim --index 1", "record 1 is only written"),
         ("read rsg45 sim --link image --index 2", "--index is for --link record"),
         ("read rsg45 sim --layout u1=set-value", "only outputs"),
-        ("encode rsg45 set-limit 1 1,500", "may be 1500 or 1.500"),
-        ("encode rsg45 set-limit 1 5 --upper 1,500", "may be 1500 or 1.500"),
-        ("encode rsg45 set-batch-preset 1 12,000", "may be 12000 or 12.000"),
-        ("encode rsg45 --layout u1=set-value set-outputs u1=-1,500", "may be -1500 or -1.500"),
+        ("encode rsg45 set-limit 1 1,500", "write 1500 or 1.500"),
+        ("encode rsg45 set-limit 1 5 --upper 1,500", "write 1500 or 1.500"),
+        ("encode rsg45 set-batch-preset 1 12,000", "write 1500 or 1.500"),
+        ("encode rsg45 --layout u1=set-value set-outputs u1=-1,500", "write 1500 or 1.500"),
         ("scan rsg45 sim", "no addresses"),
     ] {
         run(line).exits(2).says(why);

@@ -22,6 +22,7 @@ mod writer;
 
 use core::fmt;
 
+pub use crate::decimal::check_comma;
 pub use engine::Engine;
 pub use exchange::{Carrier, Exchange, Verdict};
 pub use framer::Framer;

@@ -13,8 +13,8 @@ pub(crate) const GAUGE: Address = Address::FACTORY;
 
 /// Settings under which a client has nothing to learn before a read.
 pub(crate) const KNOWN: Settings = Settings::new()
-    .with_temperature_unit(Some(TemperatureUnit::Fahrenheit))
-    .with_level_mode(Some(LevelMode::Innage));
+    .with_temperature_unit(TemperatureUnit::Fahrenheit)
+    .with_level_mode(LevelMode::Innage);
 
 /// `opening`, `text`, ETX and the manual's checksum.
 pub(crate) fn summed(opening: u8, text: &str) -> Vec<u8> {

@@ -128,9 +128,9 @@ fn each_crc_algorithm_gives_its_own_digits() {
 fn what_is_not_on_the_wire_comes_from_the_settings_or_stays_unknown() {
     let read = |settings| readings(settings, Read::ProductAndAverage(Coarse), "120.1:20");
     assert_eq!(read(Settings::new())[1], "average_temperature 20 good");
-    let ullage = KNOWN.with_level_mode(Some(LevelMode::Ullage));
+    let ullage = KNOWN.with_level_mode(LevelMode::Ullage);
     assert_eq!(read(ullage)[0], "product_level 120.1 in good (ullage)");
-    let length = |inches: &str| KNOWN.with_length(inches.parse().ok());
+    let length = |inches: &str| KNOWN.with_length(inches.parse().unwrap());
     assert_eq!(read(length("120.1"))[0], "product_level 120.1 in good");
     assert_eq!(read(length("120.099"))[0], "product_level bad (out_of_range)");
 }

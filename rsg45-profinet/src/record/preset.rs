@@ -77,6 +77,7 @@ impl FromStr for Preset {
     fn from_str(text: &str) -> Result<Self, ValueError> {
         use fmt::Write;
 
+        gaugewire_common::kit::check_comma(text).map_err(|error| error.named(NAME))?;
         let typed = Text::<8>::new(text.trim()).map_err(|error| error.named(NAME))?;
         let mut plain = Text::default();
         for character in typed.as_str().chars() {

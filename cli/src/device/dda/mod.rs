@@ -73,12 +73,10 @@ where
 
 impl Dda {
     fn settings(&self) -> Settings {
-        Settings::new()
-            .with_check(self.check)
-            .with_crc(self.crc)
-            .with_temperature_unit(self.temperature_unit)
-            .with_level_mode(self.level_mode)
-            .with_length(self.length)
+        let settings = Settings::new().with_check(self.check).with_crc(self.crc);
+        let settings = self.temperature_unit.map_or(settings, |it| settings.with_temperature_unit(it));
+        let settings = self.level_mode.map_or(settings, |it| settings.with_level_mode(it));
+        self.length.map_or(settings, |it| settings.with_length(it))
     }
 
     fn client(&self, address: Address, session: &Session) -> Client {
@@ -114,7 +112,7 @@ impl Device for Dda {
         if self.temperature_unit.is_some() {
             return Ok(listen::stream(Decoder::new(self.settings())));
         }
-        let settings = self.settings().with_temperature_unit(Some(TemperatureUnit::Fahrenheit));
+        let settings = self.settings().with_temperature_unit(TemperatureUnit::Fahrenheit);
         Ok(listen::stream_with_notes(Decoder::new(settings), note_assumed_unit()))
     }
 

@@ -50,7 +50,6 @@ pub(crate) enum Command {
         /// 1 to 4
         batch: Batch,
         /// 0 to 99999999 in at most 8 characters, such as 12.345 or 1.23E-2
-        #[arg(value_parser = number::parse::<Preset>)]
         count: Preset,
     },
     /// Index 2: read which batches run, and how the last function ended
@@ -122,16 +121,15 @@ pub(crate) struct Change {
     limit: Limit,
     /// The new value, or the lower end of a band; what is left out stays as it is
     #[arg(required_unless_present_any = ["span", "delay", "upper"])]
-    #[arg(value_parser = number::parse::<Decimal>)]
     value: Option<Decimal>,
     /// The second field: the time span of a gradient
-    #[arg(long, value_name = "SECONDS", value_parser = number::parse::<Seconds>)]
+    #[arg(long, value_name = "SECONDS")]
     span: Option<Seconds>,
     /// The third field: the delay; the manual's gradient example has its time here
-    #[arg(long, value_name = "SECONDS", value_parser = number::parse::<Seconds>)]
+    #[arg(long, value_name = "SECONDS")]
     delay: Option<Seconds>,
     /// The fourth field: the upper end of a band
-    #[arg(long, value_name = "VALUE", value_parser = number::parse::<Decimal>)]
+    #[arg(long, value_name = "VALUE")]
     upper: Option<Decimal>,
 }
 

@@ -109,9 +109,9 @@ impl Assignment {
             (DatumKind::State, "0" | "off") => Ok(Datum::State(State::Low)),
             (DatumKind::State, "1" | "on") => Ok(Datum::State(State::High)),
             (DatumKind::State, _) => Ok(Datum::State(text.parse()?)),
-            (DatumKind::Total64, _) => number::parse::<Float64>(text).map(Datum::Total64),
-            (DatumKind::Total32, _) => number::parse::<Float32>(text).map(Datum::Total32),
-            _ => number::parse::<Float32>(text).map(Datum::Value),
+            (DatumKind::Total64, _) => text.parse::<Float64>().map(Datum::Total64),
+            (DatumKind::Total32, _) => text.parse::<Float32>().map(Datum::Total32),
+            _ => text.parse::<Float32>().map(Datum::Value),
         }
     }
 }

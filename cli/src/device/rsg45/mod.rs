@@ -5,7 +5,6 @@ mod dissect;
 mod image;
 mod layout;
 mod network;
-mod number;
 mod simulated;
 
 use std::ops::RangeInclusive;

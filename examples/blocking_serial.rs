@@ -37,7 +37,7 @@ impl Line {
                 Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
                 Ok(len) => client.handle_input(self.now(), buf.get(..len).unwrap_or_default()),
                 Err(error) if error.kind() == ErrorKind::TimedOut => {
-                    client.handle_timeout(self.now())
+                    client.handle_timeout(self.now());
                 }
                 Err(error) => return Err(error),
             }

@@ -58,7 +58,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     // The recorder is not polled: a PROFINET controller delivers its input image.
     let layout: rsg45::Layout = "u1=0x01000005".parse()?;
     let mut image = vec![0; layout.len(rsg45::Direction::Input)];
-    rsg45::Simulator::new(layout.clone()).read_input(&mut image)?;
+    rsg45::Simulator::new(layout).read_input(&mut image)?;
     log("rsg45", &rsg45::Image::decode(&layout, rsg45::Direction::Input, &image)?);
     Ok(())
 }

@@ -3,7 +3,7 @@
 use gaugewire_common::kit::Exchange;
 use gaugewire_common::modbus::{Answer, Framing, Master};
 use gaugewire_common::{
-    Counters, EncodeError, Failure, Instant, LinkError, LinkOptions, Outcome, SubmitError,
+    Counters, Cyclic, EncodeError, Failure, Instant, LinkError, LinkOptions, Outcome, SubmitError,
     Transact, ValueError,
 };
 

@@ -72,23 +72,23 @@ impl Settings {
     /// The decimals of weights and of the total. While they are unknown, a reading is the bare
     /// digits, uncertain and with no unit, and no target can be set.
     #[inline]
-    pub const fn decimals(self) -> Option<Decimals> {
+    pub const fn decimals(&self) -> Option<Decimals> {
         self.decimals
     }
 
     /// The unit of weights and of the total.
     #[inline]
-    pub const fn unit(self) -> Option<Unit> {
+    pub const fn unit(&self) -> Option<Unit> {
         self.unit
     }
 
     /// The form in which digits are sent.
-    pub const fn digits(self) -> Digits {
+    pub const fn digits(&self) -> Digits {
         self.digits
     }
 
     /// The wiring.
-    pub const fn topology(self) -> Topology {
+    pub const fn topology(&self) -> Topology {
         self.topology
     }
 }

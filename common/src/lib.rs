@@ -1,5 +1,5 @@
 //! What the Gaugewire instrument crates share: one reading, one set of errors, and one trait each
-//! for decoders, clients and simulators.
+//! for decoders, clients, handshakes and simulators.
 //!
 //! Each instrument crate re-exports this one as `common`, and its [`prelude`], so you seldom depend
 //! on it by name. Code written against these types serves every instrument:
@@ -40,6 +40,7 @@ extern crate std;
 mod buf;
 mod calendar;
 mod client;
+mod cyclic;
 mod decimal;
 mod decode;
 mod decode_error;
@@ -68,6 +69,7 @@ mod value_error;
 pub use buf::encode_to_buf;
 pub use calendar::{Date, DateTime, TimeOfDay};
 pub use client::{Counters, SubmitError, Transact};
+pub use cyclic::Cyclic;
 pub use decimal::Decimal;
 pub use decode::{Damage, Decode, Event, Extent};
 pub use decode_error::{DecodeError, Defect};
@@ -91,7 +93,7 @@ pub mod prelude {
     #[cfg(feature = "sim")]
     pub use crate::sim::Simulate;
     pub use crate::{
-        Decimal, Decode, DecodeError, EncodeError, Event, Explain, Failure, Flags, Instant,
+        Cyclic, Decimal, Decode, DecodeError, EncodeError, Event, Explain, Failure, Flags, Instant,
         LinkError, LinkOptions, Outcome, Quality, Quantity, Reading, Readings, Source, SubmitError,
         Transact, Unit, Value, ValueError,
     };

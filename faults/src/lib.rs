@@ -16,7 +16,7 @@ mod tally;
 mod trial;
 
 pub use carrier::{Bounds, Carrier, Fault};
-pub use cyclic::{Cyclic, ImageHandshake};
+pub use cyclic::PlcTask;
 pub use random::Random;
 pub use rig::{Ending, Error, Kind, Order, Rig};
 pub use tally::{Score, Tally, Verdict};

@@ -2,7 +2,7 @@
 
 use gaugewire_common::kit::{Carrier, Engine, Exchange, Verdict};
 use gaugewire_common::{
-    Counters, DecodeError, EncodeError, Failure, Instant, LinkError, LinkOptions, Outcome,
+    Counters, Cyclic, DecodeError, EncodeError, Failure, Instant, LinkError, LinkOptions, Outcome,
     SubmitError, Transact,
 };
 

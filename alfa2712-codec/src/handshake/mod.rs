@@ -7,7 +7,7 @@ mod watch;
 
 use core::time::Duration;
 
-use gaugewire_common::{Failure, Instant, LinkError, Outcome, SubmitError, ValueError};
+use gaugewire_common::{Cyclic, Failure, Instant, LinkError, Outcome, SubmitError, ValueError};
 
 pub(crate) use transfers::Transfer;
 
@@ -22,12 +22,7 @@ use watch::Wait;
 /// How long a command waits with no input image at all.
 const SILENCE: Duration = Duration::from_secs(3);
 
-/// Carries out one [`Command`] at a time over a port's process images.
-///
-/// In each cycle, pass the input image to [`handle_input`](Self::handle_input), or call
-/// [`handle_timeout`](Self::handle_timeout) if the bus has none that is valid; then send
-/// [`output`](Self::output), and call [`poll_event`](Self::poll_event). It must be the port's only
-/// writer.
+/// Carries out one [`Command`] at a time over a port's process images, as [`Cyclic`] describes.
 ///
 /// ```
 /// use alfa2712_codec::prelude::*;
@@ -123,81 +118,6 @@ impl Handshake {
         self.settings
     }
 
-    /// The read that gives the main measurements: the net weights, or a FIXED port's image.
-    pub fn measurement(&self) -> Command {
-        match self.settings.model() {
-            FrameModel::Pgm => Command::Read(Query::NET),
-            FrameModel::Fixed => Command::ReadImage,
-        }
-    }
-
-    /// Starts a command.
-    ///
-    /// # Errors
-    ///
-    /// If the last command's outcome has not been taken, a value is outside the manual's range, or
-    /// the port cannot carry the command.
-    pub fn submit(&mut self, command: Command) -> Result<(), SubmitError> {
-        if self.is_busy() {
-            return Err(SubmitError::Busy);
-        }
-        let fixed = self.settings.model() == FrameModel::Fixed;
-        self.job = match command {
-            Command::Read(_) | Command::Run(_) if fixed => {
-                return Err(ValueError::rule("a FIXED port", "takes no CCMD or ACMD").into());
-            }
-            Command::Read(query) => query.check().map(|()| Job::Read(query))?,
-            Command::Run(action) => action.check().map(|()| Job::Run(action))?,
-            Command::ReadImage if self.settings.input_len() == 0 => {
-                return Err(ValueError::rule("a FIXED port", "needs a read window").into());
-            }
-            Command::ReadImage => Job::ReadImage,
-            Command::WriteWindow(dwords) => self.fill_window(&dwords).map(|()| Job::WriteWindow)?,
-        };
-        self.enter(Step::Look);
-        self.last_input = None;
-        self.unsent = fixed && matches!(self.job, Job::WriteWindow);
-        Ok(())
-    }
-
-    /// The output image, which is always fit to send.
-    pub fn output(&self) -> &[u8] {
-        self.output.get(..self.settings.output_len()).unwrap_or_default()
-    }
-
-    /// Takes an input image. Do not pass one that the bus marks as invalid or has frozen.
-    pub fn handle_input(&mut self, now: Instant, image: &[u8]) {
-        let Some(step) = self.step else { return };
-        self.last_input = Some(now);
-        match (self.job, self.settings.model()) {
-            (Job::ReadImage, _) => match InputImage::decode(self.settings, image) {
-                Ok(image) => self.finish(Ok(Reply::Image(image))),
-                Err(error) => self.fail(LinkError::Damaged(error)),
-            },
-            // A FIXED port shows nothing of what is written to it.
-            (_, FrameModel::Fixed) => self.finish(Ok(Reply::Done)),
-            _ => self.advance(now, step, image.get(..FRAME_LEN).unwrap_or(image)),
-        }
-    }
-
-    /// When to call [`handle_timeout`](Self::handle_timeout) if no input comes; `None` with no
-    /// command under way.
-    pub fn poll_timeout(&self) -> Option<Instant> {
-        self.step.map(|_| self.last_input.map_or(Instant::ZERO, |last| last + SILENCE))
-    }
-
-    /// Lets time pass. A command ends after 3 s with no input.
-    pub fn handle_timeout(&mut self, now: Instant) {
-        if self.step.is_some() && now >= *self.last_input.get_or_insert(now) + SILENCE {
-            self.fail(LinkError::NoReply);
-        }
-    }
-
-    /// The outcome of the command, once.
-    pub fn poll_event(&mut self) -> Option<Outcome<Reply, Refusal>> {
-        self.outcome.take()
-    }
-
     pub(crate) fn is_busy(&self) -> bool {
         self.step.is_some() || self.outcome.is_some()
     }
@@ -268,5 +188,75 @@ impl Handshake {
             }
         }
         (self.step, self.unsent, self.outcome) = (None, false, Some(outcome));
+    }
+}
+
+impl Cyclic for Handshake {
+    type Command = Command;
+    type Reply = Reply;
+    type Refusal = Refusal;
+
+    /// The net weights, or a FIXED port's image.
+    fn measurement(&self) -> Command {
+        match self.settings.model() {
+            FrameModel::Pgm => Command::Read(Query::NET),
+            FrameModel::Fixed => Command::ReadImage,
+        }
+    }
+
+    fn submit(&mut self, command: Command) -> Result<(), SubmitError> {
+        if self.is_busy() {
+            return Err(SubmitError::Busy);
+        }
+        let fixed = self.settings.model() == FrameModel::Fixed;
+        self.job = match command {
+            Command::Read(_) | Command::Run(_) if fixed => {
+                return Err(ValueError::rule("a FIXED port", "takes no CCMD or ACMD").into());
+            }
+            Command::Read(query) => query.check().map(|()| Job::Read(query))?,
+            Command::Run(action) => action.check().map(|()| Job::Run(action))?,
+            Command::ReadImage if self.settings.input_len() == 0 => {
+                return Err(ValueError::rule("a FIXED port", "needs a read window").into());
+            }
+            Command::ReadImage => Job::ReadImage,
+            Command::WriteWindow(dwords) => self.fill_window(&dwords).map(|()| Job::WriteWindow)?,
+        };
+        self.enter(Step::Look);
+        self.last_input = None;
+        self.unsent = fixed && matches!(self.job, Job::WriteWindow);
+        Ok(())
+    }
+
+    fn output(&self) -> &[u8] {
+        self.output.get(..self.settings.output_len()).unwrap_or_default()
+    }
+
+    fn handle_input(&mut self, now: Instant, image: &[u8]) {
+        let Some(step) = self.step else { return };
+        self.last_input = Some(now);
+        match (self.job, self.settings.model()) {
+            (Job::ReadImage, _) => match InputImage::decode(self.settings, image) {
+                Ok(image) => self.finish(Ok(Reply::Image(image))),
+                Err(error) => self.fail(LinkError::Damaged(error)),
+            },
+            // A FIXED port shows nothing of what is written to it.
+            (_, FrameModel::Fixed) => self.finish(Ok(Reply::Done)),
+            _ => self.advance(now, step, image.get(..FRAME_LEN).unwrap_or(image)),
+        }
+    }
+
+    fn poll_timeout(&self) -> Option<Instant> {
+        self.step.map(|_| self.last_input.map_or(Instant::ZERO, |last| last + SILENCE))
+    }
+
+    /// A command ends after 3 s with no input.
+    fn handle_timeout(&mut self, now: Instant) {
+        if self.step.is_some() && now >= *self.last_input.get_or_insert(now) + SILENCE {
+            self.fail(LinkError::NoReply);
+        }
+    }
+
+    fn poll_event(&mut self) -> Option<Outcome<Reply, Refusal>> {
+        self.outcome.take()
     }
 }

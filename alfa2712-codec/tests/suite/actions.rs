@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use alfa2712_codec::common::Cyclic;
 use alfa2712_codec::shared_memory::*;
 use alfa2712_codec::{Channel::*, *};
 

@@ -39,9 +39,7 @@ impl Arguments {
         session.hurry(TIMEOUT, QUIET);
         let mut meter = device.meter(&session)?;
         if meter.only_listens() || D::ADDRESSES.is_empty() {
-            return Err(
-                Error::usage("this link has no addresses to scan")
-            );
+            return Err(Error::usage("this link has no addresses to scan"));
         }
         let alone = D::DEFAULT_ADDRESS..=D::DEFAULT_ADDRESS;
         let addresses =

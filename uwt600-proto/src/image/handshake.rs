@@ -2,18 +2,14 @@
 
 use core::time::Duration;
 
-use gaugewire_common::{Failure, Instant, LinkError, Outcome, SubmitError, ValueError};
+use gaugewire_common::{Cyclic, Failure, Instant, LinkError, Outcome, SubmitError, ValueError};
 
 use super::{Command, CommandCode, InputImage, OutputImage, Page, PageNumber, Refusal, Reply};
-use crate::{Configuration, Parameter};
+use crate::{Configuration, Parameter, Settings};
 
 const RELEASED: OutputImage = OutputImage::new(CommandCode::Release);
 
-/// Carries one [`Command`] at a time through the process images.
-///
-/// After [`submit`](Self::submit), do this in every cycle until there is an outcome: pass the input
-/// image to [`handle_input`](Self::handle_input), or call [`handle_timeout`](Self::handle_timeout)
-/// if the bus gives none; send [`output`](Self::output); call [`poll_event`](Self::poll_event).
+/// Carries one [`Command`] at a time through the process images, as [`Cyclic`] describes.
 ///
 /// The only echo in the image is the number of the page that was read. So every command starts
 /// with 0x00FF, and goes on only after it has seen that number *change*, which shows that the
@@ -22,9 +18,12 @@ const RELEASED: OutputImage = OutputImage::new(CommandCode::Release);
 /// unknown. The image ends on 0x00FF, so that an instrument that restarts finds nothing to run.
 #[derive(Debug, Clone)]
 pub struct Handshake {
+    settings: Settings,
     hold: Duration,
     timeout: Duration,
     output: OutputImage,
+    /// `output`, encoded.
+    bytes: [u8; OutputImage::MAX_LEN],
     job: Option<Job>,
     outcome: Option<Outcome<Reply, Refusal>>,
 }
@@ -60,9 +59,15 @@ enum Stage {
 
 impl Handshake {
     /// An idle handshake with a hold time of 100 ms and a timeout of 3 s.
-    pub const fn new() -> Self {
+    pub fn new(settings: Settings) -> Self {
         let (hold, timeout) = (Duration::from_millis(100), Duration::from_secs(3));
-        Self { hold, timeout, output: RELEASED, job: None, outcome: None }
+        let (output, bytes) = (RELEASED, RELEASED.to_bytes());
+        Self { settings, hold, timeout, output, bytes, job: None, outcome: None }
+    }
+
+    /// The settings.
+    pub const fn settings(&self) -> Settings {
+        self.settings
     }
 
     /// Sets the [`hold`](Self::hold) time.
@@ -88,12 +93,24 @@ impl Handshake {
         self.timeout
     }
 
-    /// Starts a command.
-    ///
-    /// # Errors
-    ///
-    /// If the last command's outcome has not been taken, or a value is outside the manual's range.
-    pub fn submit(&mut self, command: Command) -> Result<(), SubmitError> {
+    fn end(&mut self, outcome: Outcome<Reply, Refusal>) {
+        // The data stays: a bus that is consistent only by word could show it gone before the code.
+        self.output.command = CommandCode::Release;
+        self.bytes = self.output.to_bytes();
+        (self.job, self.outcome) = (None, Some(outcome));
+    }
+}
+
+impl Cyclic for Handshake {
+    type Command = Command;
+    type Reply = Reply;
+    type Refusal = Refusal;
+
+    fn measurement(&self) -> Command {
+        Command::ReadWeights
+    }
+
+    fn submit(&mut self, command: Command) -> Result<(), SubmitError> {
         if self.job.is_some() || self.outcome.is_some() {
             return Err(SubmitError::Busy);
         }
@@ -102,13 +119,11 @@ impl Handshake {
         Ok(())
     }
 
-    /// The output image to send in this cycle.
-    pub const fn output(&self) -> OutputImage {
-        self.output
+    fn output(&self) -> &[u8] {
+        &self.bytes
     }
 
-    /// When the command fails unless an input image moves it on; `None` with no command under way.
-    pub fn poll_timeout(&self) -> Option<Instant> {
+    fn poll_timeout(&self) -> Option<Instant> {
         Some(
             self.job
                 .as_ref()?
@@ -117,19 +132,23 @@ impl Handshake {
         )
     }
 
-    /// Takes this cycle's input image.
-    pub fn handle_input(&mut self, now: Instant, input: &InputImage) {
+    fn handle_input(&mut self, now: Instant, image: &[u8]) {
         let Some(mut job) = self.job else { return };
+        let input = match InputImage::decode(self.settings, image) {
+            Ok(input) => input,
+            Err(error) => return self.end(Err(job.failure(LinkError::Damaged(error)))),
+        };
         let held = now >= *job.since.get_or_insert(now) + self.hold;
-        match job.step(held, input, &mut self.output) {
+        let step = job.step(held, &input, &mut self.output);
+        self.bytes = self.output.to_bytes();
+        match step {
             Step::Stay => self.handle_timeout(now),
             Step::Enter(stage) => self.job = Some(Job { stage, since: Some(now), ..job }),
             Step::End(outcome) => self.end(outcome),
         }
     }
 
-    /// Lets time pass. Calling it early does no harm.
-    pub fn handle_timeout(&mut self, now: Instant) {
+    fn handle_timeout(&mut self, now: Instant) {
         let Some(job) = &mut self.job else { return };
         if now < *job.since.get_or_insert(now) + self.hold + self.timeout {
             return;
@@ -146,25 +165,12 @@ impl Handshake {
                 LinkError::Handshake("the weight was already as the command would leave it")
             }
         };
-        let failure = if job.raised { Failure::Unknown(error) } else { Failure::Link(error) };
+        let failure = job.failure(error);
         self.end(Err(failure));
     }
 
-    /// The outcome of the command, once.
-    pub const fn poll_event(&mut self) -> Option<Outcome<Reply, Refusal>> {
+    fn poll_event(&mut self) -> Option<Outcome<Reply, Refusal>> {
         self.outcome.take()
-    }
-
-    fn end(&mut self, outcome: Outcome<Reply, Refusal>) {
-        // The data stays: a bus that is consistent only by word could show it gone before the code.
-        self.output.command = CommandCode::Release;
-        (self.job, self.outcome) = (None, Some(outcome));
-    }
-}
-
-impl Default for Handshake {
-    fn default() -> Self {
-        Self::new()
     }
 }
 
@@ -175,6 +181,10 @@ enum Step {
 }
 
 impl Job {
+    fn failure(&self, error: LinkError) -> Failure<Refusal> {
+        if self.raised { Failure::Unknown(error) } else { Failure::Link(error) }
+    }
+
     fn step(&mut self, held: bool, input: &InputImage, output: &mut OutputImage) -> Step {
         let writes_page = matches!(self.command, Command::WritePage(_));
         let (stage, code) = match self.stage {

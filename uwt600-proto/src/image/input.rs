@@ -104,6 +104,13 @@ impl InputImage {
     /// If `out` is too short.
     pub fn encode(&self, out: &mut [u8]) -> Result<usize, EncodeError> {
         let mut out = Writer::new(out);
+        out.bytes(&self.to_bytes());
+        out.finish()
+    }
+
+    pub(crate) fn to_bytes(self) -> [u8; Self::MAX_LEN] {
+        let mut bytes = [0; Self::MAX_LEN];
+        let mut out = Writer::new(&mut bytes);
         out.bytes(&self.error.code().to_be_bytes());
         out.bytes(&self.status.bits().to_le_bytes());
         for weight in [self.gross, self.net] {
@@ -112,7 +119,7 @@ impl InputImage {
         }
         out.bytes(&self.page_number.to_be_bytes());
         out.bytes(self.page_registers.map(u16::to_be_bytes).as_flattened());
-        out.finish()
+        bytes
     }
 
     /// Reads the image that fills `bytes`.

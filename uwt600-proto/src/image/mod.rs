@@ -8,10 +8,10 @@
 //! use uwt600_proto::{Address, Settings, Simulator, prelude::*};
 //!
 //! let mut instrument = Simulator::new(Address::MIN, Settings::new());
-//! let mut handshake = Handshake::new();
+//! let mut handshake = Handshake::new(Settings::new());
 //! handshake.submit(Command::Tare)?;
 //! let outcome = (0..).map(|cycle| Instant::from_millis(10 * cycle)).find_map(|now| {
-//!     let input = instrument.exchange(&handshake.output());
+//!     let input = instrument.exchange(handshake.output()).ok()?;
 //!     handshake.handle_input(now, &input);
 //!     handshake.poll_event()
 //! });

@@ -131,13 +131,21 @@ impl OutputImage {
     /// If `out` is too short, or the manual does not allow the command with its data.
     pub fn encode(&self, out: &mut [u8]) -> Result<usize, EncodeError> {
         self.check()?;
+        self.command.known_code()?;
         let mut out = Writer::new(out);
-        out.bytes(&self.command.known_code()?.to_be_bytes());
+        out.bytes(&self.to_bytes());
+        out.finish()
+    }
+
+    /// The image as it stands, unchecked. The bytes after the page are unused.
+    pub(super) fn to_bytes(self) -> [u8; Self::MAX_LEN] {
+        let mut bytes = [0; Self::MAX_LEN];
+        let mut out = Writer::new(&mut bytes);
+        out.bytes(&self.command.code().to_be_bytes());
         out.bytes(&self.sample_weight.to_be_bytes());
         out.bytes(&self.page_number.to_be_bytes());
         out.bytes(self.page_registers.map(u16::to_be_bytes).as_flattened());
-        out.bytes(&UNUSED);
-        out.finish()
+        bytes
     }
 
     /// Reads the image that fills `bytes`.

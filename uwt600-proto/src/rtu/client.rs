@@ -75,6 +75,11 @@ impl Client {
         self
     }
 
+    /// The settings.
+    pub const fn settings(&self) -> Settings {
+        self.settings
+    }
+
     /// The link's options.
     pub fn options(&self) -> LinkOptions {
         self.line.options()

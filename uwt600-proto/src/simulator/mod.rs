@@ -147,9 +147,13 @@ impl Simulator {
         self.scale.backups
     }
 
-    /// One fieldbus cycle, whatever the [`Link`].
-    pub fn exchange(&mut self, output: &OutputImage) -> InputImage {
-        InputImage { unit: self.settings.unit(), ..self.card.exchange(&mut self.scale, output) }
+    /// One fieldbus cycle, whatever the [`Link`]: takes the output image, and gives the input image.
+    ///
+    /// # Errors
+    ///
+    /// If `output` is not 48 bytes long.
+    pub fn exchange(&mut self, output: &[u8]) -> Result<[u8; InputImage::MAX_LEN], DecodeError> {
+        Ok(self.card.exchange(&mut self.scale, &OutputImage::decode(output)?).to_bytes())
     }
 
     fn has_moved(&self) -> bool {

@@ -141,7 +141,7 @@ fn page_4_needs_its_unreadable_mode_and_a_hysteresis_of_one_register() {
 struct Bus {
     instrument: Simulator,
     handshake: Handshake,
-    under_way: VecDeque<OutputImage>,
+    under_way: VecDeque<Vec<u8>>,
     cycle: u64,
     /// Each code that the last command put out.
     codes: Vec<u16>,
@@ -151,10 +151,10 @@ struct Bus {
 
 impl Bus {
     fn new() -> Self {
-        let under_way = [OutputImage::new(CommandCode::None); 5].into();
+        let under_way = vec![vec![0; 48]; 5].into();
         Self {
             instrument: simulator(),
-            handshake: Handshake::new(),
+            handshake: Handshake::new(PLAIN),
             under_way,
             cycle: 0,
             codes: Vec::new(),
@@ -167,18 +167,19 @@ impl Bus {
         self.codes.clear();
         loop {
             let output = self.handshake.output();
-            self.codes.push(output.command.code());
+            let code = u16::from_be_bytes([output[0], output[1]]);
+            self.codes.push(code);
             self.codes.dedup();
-            self.under_way.push_back(if (self.deaf_to)(output.command.code()) {
-                OutputImage::new(CommandCode::Release)
+            self.under_way.push_back(if (self.deaf_to)(code) {
+                padded("00 FF", 48)
             } else {
-                output
+                output.to_vec()
             });
-            let input = self.instrument.exchange(&self.under_way.pop_front().unwrap());
+            let input = self.instrument.exchange(&self.under_way.pop_front().unwrap()).unwrap();
             self.cycle += 1;
             self.handshake.handle_input(Instant::from_millis(10 * self.cycle), &input);
             if let Some(outcome) = self.handshake.poll_event() {
-                assert_eq!(self.handshake.output().command, CommandCode::Release);
+                assert_eq!(self.handshake.output()[..2], [0x00, 0xFF]);
                 return outcome;
             }
         }
@@ -280,7 +281,7 @@ fn the_simulator_answers_each_output_image_in_any_split() {
 
 #[test]
 fn a_page_number_that_comes_late_and_before_its_registers_gives_the_right_page() {
-    let mut handshake = Handshake::new();
+    let mut handshake = Handshake::new(PLAIN);
     handshake.submit(Command::ReadPage(number(5))).unwrap();
     let outcome = (0..100).find_map(|cycle| {
         let (shown, registers) = match cycle {
@@ -289,7 +290,6 @@ fn a_page_number_that_comes_late_and_before_its_registers_gives_the_right_page()
             _ => (5, PAGES[4].1),
         };
         let input = [padded("00 00 12 00", 17), vec![shown], hex(&registers[6..])].concat();
-        let input = InputImage::decode(PLAIN, &input).unwrap();
         handshake.handle_input(Instant::from_millis(10 * cycle), &input);
         handshake.poll_event()
     });
@@ -297,15 +297,24 @@ fn a_page_number_that_comes_late_and_before_its_registers_gives_the_right_page()
 }
 
 #[test]
+fn an_input_image_of_the_wrong_length_ends_the_command_and_names_both_lengths() {
+    let mut handshake = Handshake::new(PLAIN);
+    handshake.submit(Command::Tare).unwrap();
+    handshake.handle_input(Instant::ZERO, &[0; 22]);
+    let damaged = LinkError::Damaged(DecodeError::incomplete(32, 22));
+    assert_eq!(handshake.poll_event(), Some(Err(Failure::Link(damaged))));
+}
+
+#[test]
 fn a_weight_that_only_comes_to_rest_confirms_no_calibration() {
     for (load, command) in [(0, Command::CalibrateZero), (500, Command::CalibrateSpan(500.into()))]
     {
-        let (mut instrument, mut handshake) = (simulator(), Handshake::new());
+        let (mut instrument, mut handshake) = (simulator(), Handshake::new(PLAIN));
         instrument.set_load(load.into()).unwrap();
         handshake.submit(command).unwrap();
         let outcome = (0..1000).find_map(|cycle| {
             instrument.set_motion(cycle < 100);
-            let input = instrument.exchange(&handshake.output());
+            let input = instrument.exchange(handshake.output()).unwrap();
             handshake.handle_input(Instant::from_millis(10 * cycle), &input);
             handshake.poll_event()
         });

@@ -122,7 +122,7 @@ fn one_state_shows_through_every_link() {
         Ok(Reply::Done)
     );
     instrument.set_load(700.into()).unwrap();
-    let input = instrument.exchange(&image::Handshake::new().output());
+    let input = image::InputImage::decode(PLAIN, &instrument.exchange(&[0; 48]).unwrap()).unwrap();
     instrument.set_link(Link::Rtu);
     let reply =
         run(&mut crate::modbus::client(), &mut instrument, rtu::Command::ReadWeightsOnly).unwrap();

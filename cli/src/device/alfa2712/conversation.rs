@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use alfa2712_codec::shared_memory::Port;
 use alfa2712_codec::{Address, Client, Command, Handshake, Instrument, Refusal, Reply, Settings};
-use gaugewire_common::{Instant, Outcome, Source};
+use gaugewire_common::{Cyclic, Instant, Outcome, Source};
 
 use crate::error::{Error, Result};
 use crate::meter::Meter;
@@ -70,14 +70,14 @@ impl Conversation for Client {
 }
 
 /// A PLC task and a simulated instrument that trade images.
-pub(super) struct Cyclic {
+pub(super) struct Fieldbus {
     handshake: Handshake,
     instrument: Instrument,
     port: Port,
     now: Instant,
 }
 
-impl Cyclic {
+impl Fieldbus {
     pub(super) fn new(settings: Settings) -> Self {
         let port = settings.layout().map_or(Port::Fieldbus, |layout| layout.port);
         let mut instrument = Instrument::new();
@@ -86,7 +86,7 @@ impl Cyclic {
     }
 }
 
-impl Conversation for Cyclic {
+impl Conversation for Fieldbus {
     fn outcome(
         &mut self,
         session: &mut Session,

@@ -18,11 +18,11 @@ use alfa2712_codec::{
 };
 use gaugewire_common::modbus::Framing;
 use gaugewire_common::sim::Simulate;
-use gaugewire_common::{List, Source};
+use gaugewire_common::{Cyclic, List, Source};
 
 use self::act::Act;
 use self::calibrate::Calibrate;
-use self::conversation::{Conversation, Cyclic, Scales};
+use self::conversation::{Conversation, Fieldbus, Scales};
 use self::enip::{Explicit, Printer};
 use self::memory::{MemoryOptions, parse_dword};
 use self::read::Read;
@@ -130,7 +130,7 @@ impl Alfa2712 {
             Link::Enip => Box::new(Explicit::new(settings, self.byte_order.is_some(), session)?),
             Link::Image => {
                 session.require_sim(NO_STREAM)?;
-                Box::new(Cyclic::new(settings))
+                Box::new(Fieldbus::new(settings))
             }
         })
     }

@@ -74,7 +74,8 @@ where
 impl Dda {
     fn settings(&self) -> Settings {
         let settings = Settings::new().with_check(self.check).with_crc(self.crc);
-        let settings = self.temperature_unit.map_or(settings, |it| settings.with_temperature_unit(it));
+        let settings =
+            self.temperature_unit.map_or(settings, |it| settings.with_temperature_unit(it));
         let settings = self.level_mode.map_or(settings, |it| settings.with_level_mode(it));
         self.length.map_or(settings, |it| settings.with_length(it))
     }

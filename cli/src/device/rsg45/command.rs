@@ -11,7 +11,6 @@ use rsg45_profinet::{
 };
 
 use super::image::Assignment;
-use super::number;
 use crate::error::{Error, Result};
 
 #[derive(Debug, clap::Subcommand)]

@@ -12,7 +12,6 @@ use rsg45_profinet::{
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
-use super::number;
 use crate::error::{Error, Result};
 use crate::output::Output;
 
@@ -109,9 +108,9 @@ impl Assignment {
             (DatumKind::State, "0" | "off") => Ok(Datum::State(State::Low)),
             (DatumKind::State, "1" | "on") => Ok(Datum::State(State::High)),
             (DatumKind::State, _) => Ok(Datum::State(text.parse()?)),
-            (DatumKind::Total64, _) => text.parse::<Float64>().map(Datum::Total64),
-            (DatumKind::Total32, _) => text.parse::<Float32>().map(Datum::Total32),
-            _ => text.parse::<Float32>().map(Datum::Value),
+            (DatumKind::Total64, _) => Ok(Datum::Total64(text.parse()?)),
+            (DatumKind::Total32, _) => Ok(Datum::Total32(text.parse()?)),
+            _ => Ok(Datum::Value(text.parse()?)),
         }
     }
 }

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use gaugewire_common::{Instant, List, Source};
-use uwt600_proto::image::{self, CommandCode, Handshake, InputImage, OutputImage, Page, Reply};
+use gaugewire_common::{Cyclic, Instant, List, Source};
+use uwt600_proto::image::{self, CommandCode, Handshake, OutputImage, Page, Reply};
 use uwt600_proto::{Address, Decimals, Settings, Simulator};
 
 use super::command::{self, Command};
 use super::required;
-use crate::error::{Error, Result};
+use crate::error::{Error, Kind, Result};
 use crate::meter::Meter;
 use crate::output::{Output, Record};
 use crate::session::Session;
@@ -65,7 +65,7 @@ pub(super) struct Bus {
 impl Bus {
     pub(super) fn new(settings: Settings, session: &Session) -> Result<Self> {
         session.require_sim(NO_STREAM)?;
-        let handshake = Handshake::new();
+        let handshake = Handshake::new(settings);
         let timeout = session.timeout().unwrap_or(handshake.timeout());
         let instrument = Simulator::new(Address::MIN, settings);
         Ok(Self { instrument, handshake: handshake.with_timeout(timeout), now: Instant::ZERO })
@@ -115,11 +115,14 @@ impl Bus {
         self.handshake.submit(command)?;
         let mut last = None;
         loop {
-            let output = self.handshake.output();
-            let input: InputImage = self.instrument.exchange(&output);
-            if last.replace((output, input)) != Some((output, input)) {
-                session.trace(Source::Host, &Bytes::encoded(|out| output.encode(out))?);
-                session.trace(Source::Instrument, &Bytes::encoded(|out| input.encode(out))?);
+            let output = self.handshake.output().to_vec();
+            let input = self
+                .instrument
+                .exchange(&output)
+                .map_err(|error| Error::new(Kind::Damaged, error))?;
+            if last.replace((output.clone(), input)) != Some((output.clone(), input)) {
+                session.trace(Source::Host, &output);
+                session.trace(Source::Instrument, &input);
             }
             self.now += CYCLE;
             self.handshake.handle_input(self.now, &input);

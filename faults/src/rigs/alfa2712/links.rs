@@ -2,15 +2,14 @@
 
 use alfa2712_codec::shared_memory::Port;
 use alfa2712_codec::{
-    Address, Client, Command, Handshake, Instrument, Query, Refusal, Reply, Settings, Simulator,
-    enip,
+    Address, Client, Command, Handshake, Instrument, Refusal, Reply, Settings, Simulator, enip,
 };
 use gaugewire_common::modbus::Framing;
 use gaugewire_common::sim::{Outbox, Simulate};
-use gaugewire_common::{Instant, Outcome, SubmitError, Transact};
+use gaugewire_common::{Instant, Transact};
 
 use super::LONGEST_BUSY_DELAY;
-use crate::{Carrier, Cyclic, ImageHandshake};
+use crate::{Carrier, PlcTask};
 
 /// An instrument behind one of its ports.
 pub trait Link {
@@ -105,7 +104,7 @@ pub struct Fieldbus {
 }
 
 impl Link for Fieldbus {
-    type Client = Cyclic<Handshake>;
+    type Client = PlcTask<Handshake>;
 
     const NAME: &str = "alfa2712 image";
     const READ_LEN: usize = 0;
@@ -123,7 +122,7 @@ impl Link for Fieldbus {
     }
 
     fn client(settings: Settings, _: bool) -> Self::Client {
-        Cyclic::new(Handshake::new(settings))
+        PlcTask::new(Handshake::new(settings))
     }
 
     fn instrument(&mut self) -> &mut Instrument {
@@ -157,30 +156,5 @@ impl Simulate for Fieldbus {
     fn restart(&mut self, now: Instant) {
         self.reconnect();
         self.instrument.restart(now);
-    }
-}
-
-impl ImageHandshake for Handshake {
-    type Command = Command;
-    type Reply = Reply;
-    type Refusal = Refusal;
-
-    const MEASUREMENT: Command = Command::Read(Query::NET);
-
-    fn start(&mut self, command: Command) -> Result<(), SubmitError> {
-        self.submit(command)
-    }
-
-    fn take_input(&mut self, now: Instant, image: &[u8]) {
-        self.handle_input(now, image);
-    }
-
-    fn cycle(&mut self, now: Instant) -> Vec<u8> {
-        self.handle_timeout(now);
-        self.output().to_vec()
-    }
-
-    fn outcome(&mut self) -> Option<Outcome<Reply, Refusal>> {
-        self.poll_event()
     }
 }

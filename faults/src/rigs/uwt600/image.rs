@@ -1,14 +1,12 @@
 //! The UWT 600's handshake over cyclic images.
 
 use gaugewire_common::sim::{Simulate, run};
-use gaugewire_common::{Instant, Outcome, Quantity, SubmitError};
-use uwt600_proto::image::{
-    Command, Handshake, InputImage, OutputImage, Page, PageNumber, Refusal, Reply,
-};
+use gaugewire_common::{Instant, Quantity};
+use uwt600_proto::image::{Command, Handshake, Page, PageNumber, Reply};
 use uwt600_proto::{Address, Entry, Link, Parameter, Settings, rtu};
 
 use super::{Scale, set_point};
-use crate::{Carrier, Cyclic, Ending, Error, ImageHandshake, Kind, Random, Rig, Verdict};
+use crate::{Carrier, Ending, Error, Kind, PlcTask, Random, Rig, Verdict};
 
 /// The UWT 600's handshake over cyclic images.
 #[derive(Debug)]
@@ -32,13 +30,13 @@ impl UwtImage {
 }
 
 impl Rig for UwtImage {
-    type Client = Cyclic<Handshake>;
+    type Client = PlcTask<Handshake>;
 
     const NAME: &str = "uwt600 image";
     const UNACKNOWLEDGED: bool = true;
 
     fn carrier() -> Carrier {
-        let hold = Handshake::new().hold();
+        let hold = Handshake::new(Settings::new()).hold();
         Carrier::cyclic(hold, hold)
     }
 
@@ -47,7 +45,7 @@ impl Rig for UwtImage {
     }
 
     fn client(&self, _: bool) -> Result<Self::Client, Error> {
-        Ok(Cyclic::new(Handshake::new()))
+        Ok(PlcTask::new(Handshake::new(Settings::new())))
     }
 
     fn instrument(&mut self) -> &mut dyn Simulate {
@@ -106,35 +104,5 @@ impl Rig for UwtImage {
             }
             _ => Some(Verdict::WrongValue),
         }
-    }
-}
-
-impl ImageHandshake for Handshake {
-    type Command = Command;
-    type Reply = Reply;
-    type Refusal = Refusal;
-
-    const MEASUREMENT: Command = Command::ReadWeights;
-
-    fn start(&mut self, command: Command) -> Result<(), SubmitError> {
-        self.submit(command)
-    }
-
-    fn take_input(&mut self, now: Instant, image: &[u8]) {
-        if let Ok(input) = InputImage::decode(Settings::new(), image) {
-            self.handle_input(now, &input);
-        }
-    }
-
-    fn cycle(&mut self, now: Instant) -> Vec<u8> {
-        self.handle_timeout(now);
-        let mut image = vec![0; OutputImage::MAX_LEN];
-        let len = self.output().encode(&mut image).unwrap_or(0);
-        image.truncate(len);
-        image
-    }
-
-    fn outcome(&mut self) -> Option<Outcome<Reply, Refusal>> {
-        self.poll_event()
     }
 }

@@ -128,6 +128,11 @@ impl Configurator {
         Self { client: self.client.with_options(options), ..self }
     }
 
+    /// The settings.
+    pub const fn settings(&self) -> Settings {
+        self.client.settings()
+    }
+
     /// The link's options.
     pub fn options(&self) -> LinkOptions {
         self.client.options()

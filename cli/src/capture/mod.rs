@@ -28,6 +28,7 @@ pub use self::file::{is_capture, read_signature};
 pub use self::instrument::{Ends, Whereabouts};
 pub use self::ip::Datagram;
 pub use self::link::{Frame, Mac};
+pub(crate) use self::origin::Heading;
 pub use self::origin::Origin;
 pub use self::reader::Claim;
 use self::stamp::Stamp;

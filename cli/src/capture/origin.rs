@@ -1,6 +1,7 @@
 //! When and between whom something was seen.
 
 use std::fmt::{self, Display};
+use std::io::{self, Write};
 use std::net::SocketAddr;
 use std::time::SystemTime;
 
@@ -9,6 +10,7 @@ use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::{Ends, Mac, Stamp};
+use crate::output::words::push_number;
 
 /// The sender or the receiver of a packet.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -22,6 +24,19 @@ pub(super) enum Peer {
 impl From<Option<Mac>> for Peer {
     fn from(mac: Option<Mac>) -> Self {
         mac.map_or(Self::Unknown, Self::Ethernet)
+    }
+}
+
+impl Peer {
+    /// Appends it to a line. The usual case avoids `fmt`, which would take a fifth of the run's time.
+    fn write(self, text: &mut Vec<u8>) -> io::Result<()> {
+        let Self::Socket(SocketAddr::V4(socket)) = self else { return write!(text, "{self}") };
+        for (octet, after) in socket.ip().octets().into_iter().zip(*b"...:") {
+            push_number(text, octet);
+            text.push(after);
+        }
+        push_number(text, socket.port());
+        Ok(())
     }
 }
 
@@ -88,6 +103,23 @@ pub(crate) struct Heading {
 }
 
 impl Heading {
+    /// Appends it to a line.
+    pub(crate) fn write(&self, text: &mut Vec<u8>) -> io::Result<()> {
+        text.push(b'#');
+        push_number(text, self.packet);
+        text.push(b' ');
+        if let Some(time) = &self.time {
+            write!(text, "{time} ")?;
+        }
+        let (left, mark, right) = match self.source {
+            Some(Source::Instrument) => (self.to, b" < ", self.from),
+            _ => (self.from, b" > ", self.to),
+        };
+        left.write(text)?;
+        text.extend_from_slice(mark);
+        right.write(text)
+    }
+
     /// Its keys and values in JSON.
     pub(crate) fn keys(&self) -> Vec<(&'static str, Value)> {
         let mut object = json!(self);
@@ -98,15 +130,9 @@ impl Heading {
 
 impl Display for Heading {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { packet, time, from, to, .. } = self;
-        write!(f, "#{packet} ")?;
-        if let Some(time) = time {
-            write!(f, "{time} ")?;
-        }
-        match self.source {
-            Some(Source::Instrument) => write!(f, "{to} < {from}"),
-            _ => write!(f, "{from} > {to}"),
-        }
+        let mut text = Vec::new();
+        self.write(&mut text).map_err(|_| fmt::Error)?;
+        f.write_str(&String::from_utf8_lossy(&text))
     }
 }
 

@@ -7,6 +7,7 @@ mod escape;
 pub mod human;
 mod json;
 pub(crate) mod live;
+pub(crate) mod words;
 
 use std::fmt::{self, Display, Write as _};
 use std::io::{self, BufWriter, Write};
@@ -71,14 +72,14 @@ pub struct Output {
     style: Style,
     tracing: bool,
     line: String,
-    brief: brief::Line,
+    brief: Vec<u8>,
 }
 
 impl Output {
     /// An output to anywhere.
     pub fn new(out: Box<dyn Write>, style: Style) -> Self {
         let out = BufWriter::with_capacity(1 << 16, out);
-        Self { out, style, tracing: false, line: String::new(), brief: brief::Line::default() }
+        Self { out, style, tracing: false, line: String::new(), brief: Vec::new() }
     }
 
     pub(crate) fn for_arguments(matches: &ArgMatches) -> Self {

@@ -141,7 +141,7 @@ fn a_unit_learnt_from_a_write_or_beside_an_error_code_is_not_called_assumed() {
     let (_, write) = write.stderr.split_once("> C0 5A").unwrap();
     let partial = "C0 50 02 30 3A 30 3A 30 3A 45 33 30 30 3A 30 3A 30 03 36 34 37 38 35";
     for (before, unit) in [(format!("> C0 5A{write}"), "degC"), (format!("{partial}\n"), "degF")] {
-        let decoded = run_with("decode dda --json", &format!("{before}{AVERAGE}")).exits(0);
+        let decoded = run_with("decode dda --json", format!("{before}{AVERAGE}")).exits(0);
         assert_eq!(decoded.readings(), [format!("average_temperature 68 {unit} good")]);
         assert_eq!(decoded.stderr, "");
     }

@@ -163,7 +163,7 @@ fn an_input_with_no_message_is_not_a_success() {
 
 #[test]
 fn a_run_of_noise_is_one_error() {
-    let input = [vec![0x1B, 0x55, 0xA7, 0xFC].repeat(50_000), bytes()].concat();
+    let input = [[0x1B, 0x55, 0xA7, 0xFC].repeat(50_000), bytes()].concat();
     let run = decode(&input).exits(1);
     assert_eq!((run.json().len(), &run.json()[0]["length"]), (2, &200_000.into()));
     assert_eq!(run.readings(), WEIGHTS);

@@ -66,7 +66,7 @@ impl Link for Line {
                 })
             }
             Kind::Image => {
-                Box::new(Plc { handshake: Handshake::new(), settings, cycle: Cycle::default() })
+                Box::new(Plc { handshake: Handshake::new(settings), cycle: Cycle::default() })
             }
             _ => return None,
         })
@@ -185,7 +185,6 @@ impl Link for Line {
 /// The handshake in a cyclic task.
 struct Plc {
     handshake: Handshake,
-    settings: Settings,
     cycle: Cycle,
 }
 
@@ -195,12 +194,14 @@ impl Host for Plc {
     }
 
     fn poll_transmit(&mut self, now: Instant) -> Option<(Vec<u8>, Effect)> {
-        let output = self.cycle.begins(now).then(|| self.handshake.output())?;
-        let bytes = encoded(OutputImage::MAX_LEN, |out| output.encode(out));
+        let bytes = self.cycle.begins(now).then(|| self.handshake.output())?;
+        let output = OutputImage::decode(bytes).expect("the output decodes");
+        let strict = encoded(OutputImage::MAX_LEN, |out| output.encode(out));
+        assert_eq!(strict.expect("the manual allows the output"), bytes);
         let code = output.command.code();
         let reads = (CommandCode::ReadPage1.code()..=CommandCode::ReadPage5.code()).contains(&code);
         let runs = !reads && output.command != CommandCode::Release;
-        Some((bytes.expect("the output encodes"), Effect::Image { trigger: code, runs }))
+        Some((bytes.to_vec(), Effect::Image { trigger: code, runs }))
     }
 
     fn poll_timeout(&self) -> Option<Instant> {
@@ -208,9 +209,7 @@ impl Host for Plc {
     }
 
     fn handle_input(&mut self, now: Instant, bytes: &[u8]) {
-        if let Ok(input) = InputImage::decode(self.settings, bytes) {
-            self.handshake.handle_input(now, &input);
-        }
+        self.handshake.handle_input(now, bytes);
     }
 
     fn handle_timeout(&mut self, now: Instant) {

@@ -3,9 +3,7 @@
 use std::collections::HashSet;
 use std::str::FromStr;
 
-use gaugewire_common::{
-    DecodeError, Explain, Fields, Float32, Float64, Quantity, Reading, Readings,
-};
+use gaugewire_common::{DecodeError, Explain, Fields, Quantity, Reading, Readings};
 use rsg45_profinet::{
     Channel, Datum, DatumKind, Direction, Image, ImageMut, Layout, Sample, State, Status,
 };

@@ -245,14 +245,16 @@ impl Tap for Network {
         };
         // With no destination, only its frame ID says whose output this is, and devices choose
         // those each for themselves. One whose response has not been heard may have chosen any.
-        let is_rival = |(other, answer): (&Box<Listener>, _)| {
+        let is_rival = |other: &Listener, answer| {
             !std::ptr::eq(other, listener)
                 && (other.is_connecting() || answer != Err(NoCycle::NoConnect))
         };
         let is_output = listener.connection().is_some_and(|it| it.controller() == frame.source());
         if is_output
             && frame.destination().is_none()
-            && (self.filtered || !self.strays.is_empty() || answers.clone().any(is_rival))
+            && (self.filtered
+                || !self.strays.is_empty()
+                || answers.clone().any(|(other, answer)| is_rival(other, answer)))
         {
             return Ok(Claim::Named("PROFINET outputs whose receiver the capture does not give"));
         }

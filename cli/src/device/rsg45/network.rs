@@ -246,7 +246,7 @@ impl Tap for Network {
         // With no destination, only its frame ID says whose output this is, and devices choose
         // those each for themselves. One whose response has not been heard may have chosen any.
         let is_rival = |other: &Listener, answer| {
-            !std::ptr::eq(other, listener)
+            !std::ptr::eq(other, &raw const **listener)
                 && (other.is_connecting() || answer != Err(NoCycle::NoConnect))
         };
         let is_output = listener.connection().is_some_and(|it| it.controller() == frame.source());

@@ -21,8 +21,8 @@ fn each_message_has_a_line_with_its_packet_time_and_addresses() {
     );
     let reply = "#2 2023-11-14T22:13:20.010000Z 192.0.2.1:50000 < 192.0.2.2:502  \
                  transaction 1, unit 1, read reply (span (start 0, count 8), input (order cdab, \
-                 frame (action nop, data (weights";
-    assert!(lines[1].starts_with(reply), "{}", lines[1]);
+                 action nop, data weights))";
+    assert_eq!(lines[1], reply);
     assert_eq!(
         lines[2..],
         ["  channel 1  net    11 kg        good", "  channel 2  net    0 kg         good"]

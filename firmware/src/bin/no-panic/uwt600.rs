@@ -86,6 +86,7 @@ fn images() {
         Handshake::new,
         Handshake::with_hold,
         Handshake::with_timeout,
+        Handshake::measurement,
         Handshake::submit,
         Handshake::output,
         Handshake::poll_timeout,

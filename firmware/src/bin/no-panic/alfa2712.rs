@@ -10,6 +10,7 @@ use alfa2712_codec::{
     ByteOrder, Calibration, Client, Data, Decoder, Handshake, InputFrame, InputImage, Message,
     OutputFrame, OutputImage, Settings,
 };
+use gaugewire_common::Cyclic;
 use gaugewire_firmware::opaque::{client, readings, stream_decoder};
 use gaugewire_firmware::{exit, link_all, link_iterators};
 

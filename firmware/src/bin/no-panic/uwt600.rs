@@ -4,6 +4,7 @@
 
 mod handler;
 
+use gaugewire_common::Cyclic;
 use gaugewire_firmware::opaque::{client, parser, readings, stream_decoder};
 use gaugewire_firmware::{exit, link_all, link_iterators};
 use uwt600_proto::codes::RelayMode;

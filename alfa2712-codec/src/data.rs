@@ -234,7 +234,7 @@ impl Data {
     }
 
     /// The reading at `index`. The readings have no gaps between them.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn reading(&self, index: usize) -> Option<Reading> {
         match self {
             Self::Weights(weights) => Some(weights.reading(*Channel::ALL.get(index)?)),

@@ -17,7 +17,7 @@ pub type ImageBytes = List<u8, IMAGE_LEN>;
 
 /// Cuts an image into its PGM frame and its window. With a layout, `expected` is its length, but a
 /// PGM frame may still come alone.
-#[inline]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 fn cut<'a>(
     settings: &Settings,
     expected: fn(&Settings) -> usize,
@@ -39,12 +39,13 @@ fn read_window(settings: &Settings, window: &[u8]) -> Result<Dwords, DecodeError
         let len = at.saturating_add(window.len());
         return Err(DecodeError::incomplete(len.saturating_add(3) & !3, len));
     };
-    let mut dwords = Dwords::new();
-    for bytes in whole {
-        let too_long = |_| DecodeError::rule(at, "a window of more than 24 DWords");
-        dwords.push(settings.byte_order().read(*bytes)).map_err(too_long)?;
+    // The order of Modbus has a loop of its own, with no branch in it.
+    let read = |order: ByteOrder| whole.iter().map(move |bytes| order.read(*bytes));
+    match settings.byte_order() {
+        ByteOrder::Cdab => Dwords::try_from_iter(read(ByteOrder::Cdab)),
+        order => Dwords::try_from_iter(read(order)),
     }
-    Ok(dwords)
+    .map_err(|_| DecodeError::rule(at, "a window of more than 24 DWords"))
 }
 
 /// A window of at least one DWord.
@@ -99,15 +100,31 @@ impl InputImage {
     /// If its length does not suit `settings`, or it is the template in another byte order.
     #[inline]
     pub fn decode(settings: Settings, bytes: &[u8]) -> Result<Self, DecodeError> {
+        Self::read(&settings, bytes)
+    }
+
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub(crate) fn read(settings: &Settings, bytes: &[u8]) -> Result<Self, DecodeError> {
         let order = settings.byte_order();
-        let (frame, window) = cut(&settings, Settings::input_len, bytes)?;
+        let (frame, window) = cut(settings, Settings::input_len, bytes)?;
         let frame = frame.map(|frame| InputFrame::decode(order, frame)).transpose()?;
         if window.is_empty() {
             return Ok(Self { order, frame, shared: None });
         }
-        let shared =
-            SharedData { dwords: read_window(&settings, window)?, layout: settings.layout };
+        let shared = SharedData { dwords: read_window(settings, window)?, layout: settings.layout };
         Ok(Self { order, frame, shared: Some(shared) })
+    }
+
+    /// The readings of a message that may have an image, without one more layer of iterators.
+    #[inline]
+    pub(crate) fn readings_of(image: Option<&Self>) -> impl Iterator<Item = Reading> {
+        let data = image.and_then(|image| image.frame.as_ref()).map(|frame| &frame.data);
+        let window = image.and_then(|image| image.shared.as_ref()).filter(|it| it.layout.is_some());
+        let own = (0..3).map_while(
+            #[cfg_attr(not(target_os = "none"), inline(always))]
+            move |index| data?.reading(index),
+        );
+        own.chain(window.into_iter().flat_map(SharedData::readings))
     }
 
     /// Writes the image, and returns its length.
@@ -153,8 +170,7 @@ impl OutputImage {
 impl Readings for InputImage {
     #[inline]
     fn readings(&self) -> impl Iterator<Item = Reading> {
-        let own = (0..3).map_while(|index| self.frame.as_ref()?.data.reading(index));
-        own.chain(self.shared.readings())
+        Self::readings_of(Some(self))
     }
 }
 

@@ -1,6 +1,8 @@
 //! Modbus frames, with their registers read as images (§6.3, §6.4).
 
-use gaugewire_common::modbus::{self, Body, Framing, RegisterMap, Sender, Span, Transfer};
+use gaugewire_common::modbus::{
+    self, Body, Framing, RegisterMap, Registers, Sender, Span, Transfer,
+};
 use gaugewire_common::{
     DecodeError, EncodeError, Explain, Fields, List, Reading, Readings, ValueError,
 };
@@ -27,7 +29,7 @@ value_types! {
 
 impl Content {
     /// Reads registers, which are taken to start at 0 if their start is not known.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn decode(settings: &Settings, transfer: Transfer<'_>) -> Result<Self, DecodeError> {
         let Transfer { sender, start, registers, .. } = transfer;
         let bytes = registers.as_bytes();
@@ -41,18 +43,25 @@ impl Content {
         };
         match sender {
             Sender::Server if whole && !partial(settings.input_len()) => {
-                InputImage::decode(*settings, bytes).map(Self::Input)
+                InputImage::read(settings, bytes).map(Self::Input)
             }
             Sender::Client if whole && !partial(settings.output_len()) => {
-                OutputImage::decode(*settings, bytes).map(Self::Output)
+                Self::output(settings, bytes)
             }
-            _ => {
-                let mut values = List::new();
-                let pushed = registers.values().try_for_each(|value| values.push(value));
-                let too_many = DecodeError::rule(IMAGE_LEN, "more registers than any image has");
-                pushed.map(|()| Self::Registers(values)).map_err(|_| too_many)
-            }
+            _ => Self::registers(registers),
         }
+    }
+
+    // These two stay out of line, so that an input image is not merged with them field by field.
+    #[inline(never)]
+    fn output(settings: &Settings, bytes: &[u8]) -> Result<Self, DecodeError> {
+        OutputImage::decode(*settings, bytes).map(Self::Output)
+    }
+
+    #[inline(never)]
+    fn registers(registers: Registers<'_>) -> Result<Self, DecodeError> {
+        let too_many = |_| DecodeError::rule(IMAGE_LEN, "more registers than any image has");
+        List::try_from_iter(registers.values()).map(Self::Registers).map_err(too_many)
     }
 
     fn bytes(&self) -> Result<ImageBytes, EncodeError> {
@@ -74,7 +83,7 @@ impl Readings for Content {
     #[inline]
     fn readings(&self) -> impl Iterator<Item = Reading> {
         let input = if let Self::Input(image) = self { Some(image) } else { None };
-        input.into_iter().flat_map(InputImage::readings)
+        InputImage::readings_of(input)
     }
 }
 
@@ -151,7 +160,7 @@ impl Message {
     /// If the frame is incomplete or damaged, or its registers do not suit `settings`.
     #[inline]
     pub fn decode(settings: Settings, bytes: &[u8]) -> Result<Self, DecodeError> {
-        modbus::Message::decode(settings.framing(), &Images(&settings), None, bytes).map(Self)
+        modbus::Message::decode(settings.framing(), &Images(&settings), None, bytes)
     }
 
     /// Writes the frame, and returns its length.
@@ -175,7 +184,7 @@ impl RegisterMap for Images<'_> {
     type Content = Content;
     type Message = Message;
 
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn interpret(&self, transfer: Transfer<'_>) -> Result<Content, DecodeError> {
         Content::decode(self.0, transfer)
     }
@@ -205,6 +214,6 @@ arbitrary_by!(Message, |u| {
 impl Readings for Message {
     #[inline]
     fn readings(&self) -> impl Iterator<Item = Reading> {
-        self.input().into_iter().flat_map(InputImage::readings)
+        InputImage::readings_of(self.input())
     }
 }

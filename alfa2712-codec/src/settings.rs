@@ -95,15 +95,18 @@ impl Settings {
     }
 
     /// The bytes of the port's input image.
+    #[inline]
     pub fn input_len(&self) -> usize {
         self.image_len(self.layout.map(|layout| layout.windows.read))
     }
 
     /// The bytes of the port's output image.
+    #[inline]
     pub fn output_len(&self) -> usize {
         self.image_len(self.write_window())
     }
 
+    #[inline]
     pub(crate) fn write_window(&self) -> Option<Window> {
         self.layout.map(|layout| layout.windows.write)
     }
@@ -117,6 +120,7 @@ impl Settings {
         }
     }
 
+    #[inline]
     fn image_len(&self, window: Option<Window>) -> usize {
         self.frame_len() + 4 * window.map_or(0, |window| usize::from(window.count.get()))
     }

@@ -196,7 +196,7 @@ impl Weight {
     /// A negative number stands, and a positive one is negated if the status says so. A tare is
     /// never negated, as the status then describes the weight on the scale. A float that no scale
     /// can give, as comes of a wrong byte order, is bad.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn reading(self, kind: WeightKind, channel: Channel) -> Reading {
         let Self { status, number } = self;
         let mut flags = status.reading_flags();
@@ -258,7 +258,7 @@ arbitrary_by!(Weights, |u| Self::from_payload(u.arbitrary()?, u.arbitrary()?, u.
 
 impl Weights {
     /// One channel's reading.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn reading(&self, channel: Channel) -> Reading {
         self.channels.get(channel).reading(self.kind, channel)
     }

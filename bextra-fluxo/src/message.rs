@@ -123,7 +123,7 @@ impl Message {
 }
 
 impl Readings for Message {
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn readings(&self) -> impl Iterator<Item = Reading> {
         match self {
             Self::Response { response, .. } => response.reading(),

@@ -200,7 +200,7 @@ impl Response {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn reading(&self) -> Option<Reading> {
         let (weight, quantity) = match *self {
             Self::Gross(weight) => (weight, Quantity::Gross),

@@ -21,6 +21,20 @@ impl<T: Copy + Default, const N: usize> List<T, N> {
         Self { len: 0, items: [T::default(); N] }
     }
 
+    /// A list of all of `items`.
+    ///
+    /// # Errors
+    ///
+    /// If they do not fit.
+    #[inline]
+    pub fn try_from_iter(items: impl ExactSizeIterator<Item = T>) -> Result<Self, ValueError> {
+        let (mut list, len) = (Self::new(), items.len());
+        let room = list.items.get_mut(..len).ok_or(Self::too_long(len))?;
+        room.iter_mut().zip(items).for_each(|(slot, item)| *slot = item);
+        list.set_len(len);
+        Ok(list)
+    }
+
     /// Adds an item at the end.
     ///
     /// # Errors

@@ -67,7 +67,7 @@ impl Datum {
         i64::from(digits) * 1000 > i64::from(length.get()).wrapping_mul(scale)
     }
 
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn parse(decimals: u8, input: &[u8]) -> Parsed<'_, Self> {
         let (input, _) = spaces(input)?;
         let (input, datum) = if input.starts_with(b"E") {

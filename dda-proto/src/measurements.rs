@@ -32,7 +32,7 @@ pub struct Measurements {
 }
 
 impl Measurements {
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn parse(settings: Settings, layout: Layout, mut input: &[u8]) -> Parsed<'_, Self> {
         let level = layout.resolution.level_decimals();
         let temperature = layout.resolution.temperature_decimals();
@@ -42,17 +42,15 @@ impl Measurements {
             length: settings.length(),
             ..Self::default()
         };
-        let mut first = true;
-        for (present, decimals, slot) in [
-            (layout.product, level, &mut found.product_level),
-            (layout.interface, level, &mut found.interface_level),
-            (layout.average, temperature, &mut found.average_temperature),
-        ] {
-            if present {
-                let (rest, datum) =
-                    Datum::parse(decimals, if first { input } else { colon(input)?.0 })?;
-                (input, *slot, first) = (rest, Some(datum), false);
-            }
+        if layout.product {
+            (input, found.product_level) = field(true, level, input)?;
+        }
+        if layout.interface {
+            (input, found.interface_level) = field(!layout.product, level, input)?;
+        }
+        if layout.average {
+            let is_first = !layout.product && !layout.interface;
+            (input, found.average_temperature) = field(is_first, temperature, input)?;
         }
         if layout.sensors {
             let (rest, more) = match found.average_temperature {
@@ -100,36 +98,42 @@ impl Measurements {
     }
 }
 
+/// A field, with the colon that stands before all but the first.
+#[cfg_attr(not(target_os = "none"), inline(always))]
+fn field(is_first: bool, decimals: u8, input: &[u8]) -> Parsed<'_, Option<Datum>> {
+    let (rest, datum) = Datum::parse(decimals, if is_first { input } else { colon(input)?.0 })?;
+    Ok((rest, Some(datum)))
+}
+
+#[inline]
+fn reading(quantity: Quantity, datum: Datum, flags: Flags) -> Reading {
+    match datum.value() {
+        Ok(value) => Reading::new(quantity, value, flags),
+        Err(code) => Reading::bad(quantity, flags | code.flags()).with_code(code.get()),
+    }
+}
+
 /// The readings of `measurements`, if there are any.
 #[inline]
 pub(crate) fn readings(measurements: Option<&Measurements>) -> impl Iterator<Item = Reading> {
-    let mut next = 0_u8;
-    core::iter::from_fn(move || {
+    let unit = measurements.and_then(|all| all.temperature_unit?.unit());
+    let single = (0..3).filter_map(move |place| {
         let all = measurements?;
-        loop {
-            let place = next;
-            next = next.saturating_add(1);
-            let (quantity, field) = match place {
-                0 => (Quantity::ProductLevel, all.product_level),
-                1 => (Quantity::InterfaceLevel, all.interface_level),
-                2 => (Quantity::AverageTemperature, all.average_temperature),
-                3.. => {
-                    (Quantity::Temperature, Some(*all.temperatures.get(usize::from(place - 3))?))
-                }
-            };
-            let Some(datum) = field else { continue };
-            let (flags, unit) = match place {
-                0 | 1 => (all.level_flags(datum), Some(Unit::Inch)),
-                _ => (Flags::empty(), all.temperature_unit.and_then(TemperatureUnit::unit)),
-            };
-            let reading = match datum.value() {
-                Ok(value) => Reading::new(quantity, value, flags),
-                Err(code) => Reading::bad(quantity, flags | code.flags()).with_code(code.get()),
-            };
-            let reading = reading.with_unit(unit);
-            return Some(if place > 2 { reading.with_channel(place - 2) } else { reading });
-        }
-    })
+        let (quantity, level) = match place {
+            0 => (Quantity::ProductLevel, all.product_level?),
+            1 => (Quantity::InterfaceLevel, all.interface_level?),
+            _ => {
+                let average = all.average_temperature?;
+                let average = reading(Quantity::AverageTemperature, average, Flags::empty());
+                return Some(average.with_unit(unit));
+            }
+        };
+        Some(reading(quantity, level, all.level_flags(level)).with_unit(Some(Unit::Inch)))
+    });
+    let sensors = measurements.map_or(&[][..], |all| &all.temperatures).iter().zip(1..=u8::MAX);
+    single.chain(sensors.map(move |(datum, sensor)| {
+        reading(Quantity::Temperature, *datum, Flags::empty()).with_unit(unit).with_channel(sensor)
+    }))
 }
 
 impl Readings for Measurements {

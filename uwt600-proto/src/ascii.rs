@@ -241,29 +241,36 @@ pub(crate) fn state(input: &[u8]) -> Parsed<'_, State> {
 pub(crate) fn weight<const N: usize>(
     implied: Option<Decimals>,
 ) -> impl Fn(&[u8]) -> Parsed<'_, TextWeight> {
-    move |input| {
-        let short = || nom::Err::Incomplete(Needed::new(N.saturating_sub(input.len())));
-        let (field, rest) = input.split_first_chunk::<N>().ok_or_else(short)?;
-        let left = match number(field, implied) {
-            Ok(([], number)) => return Ok((rest, number)),
-            Ok((unread, _)) => unread.len(),
-            Err(nom::Err::Error(stop)) => stop.left,
-            Err(nom::Err::Failure(stop)) => {
-                return Err(nom::Err::Error(Stop {
-                    left: rest.len().saturating_add(stop.left),
-                    ..stop
-                }));
-            }
-            Err(nom::Err::Incomplete(_)) => 1,
-        };
-        let left = rest.len().saturating_add(left.max(1));
-        let stop = Stop { left, wanted: "a digit of a weight" };
-        fault_sign(field).map(|sign| (rest, sign)).ok_or(nom::Err::Error(stop))
-    }
+    move |input| read_weight::<N>(implied, input)
+}
+
+/// The same as [`weight`], in a form that can be inlined.
+#[cfg_attr(not(target_os = "none"), inline(always))]
+pub(crate) fn read_weight<const N: usize>(
+    implied: Option<Decimals>,
+    input: &[u8],
+) -> Parsed<'_, TextWeight> {
+    let short = || nom::Err::Incomplete(Needed::new(N.saturating_sub(input.len())));
+    let (field, rest) = input.split_first_chunk::<N>().ok_or_else(short)?;
+    let left = match number(field, implied) {
+        Ok(([], number)) => return Ok((rest, number)),
+        Ok((unread, _)) => unread.len(),
+        Err(nom::Err::Error(stop)) => stop.left,
+        Err(nom::Err::Failure(stop)) => {
+            return Err(nom::Err::Error(Stop {
+                left: rest.len().saturating_add(stop.left),
+                ..stop
+            }));
+        }
+        Err(nom::Err::Incomplete(_)) => 1,
+    };
+    let left = rest.len().saturating_add(left.max(1));
+    let stop = Stop { left, wanted: "a digit of a weight" };
+    fault_sign(field).map(|sign| (rest, sign)).ok_or(nom::Err::Error(stop))
 }
 
 /// `blanks ["-" blanks] digits [point digits]`
-#[inline]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 fn number(field: &[u8], implied: Option<Decimals>) -> Parsed<'_, TextWeight> {
     let minus = (control("a sign", b'-'), blanks);
     let (rest, ((), minus, whole)) = (blanks, opt(minus), digits(0)).parse(field)?;

@@ -121,6 +121,6 @@ impl Message {
 impl Readings for Message {
     #[inline]
     fn readings(&self) -> impl Iterator<Item = Reading> {
-        self.input().into_iter().flat_map(InputImage::readings)
+        InputImage::readings_of(self.input())
     }
 }

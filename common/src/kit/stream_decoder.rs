@@ -119,49 +119,67 @@ impl<const N: usize> Stream<N> {
         ended: bool,
     ) -> Option<Event<G::Message>> {
         let Self { framer, place } = self;
-        while let Some(event) = framer.step(input, |bytes| {
-            place.advance(grammar, Window { bytes, source, last: ended || bytes.len() == N })
-        }) {
-            if event.is_some() {
-                return event;
+        // A message can be hundreds of bytes, so it is put here once and not passed up step by step.
+        let mut event = None;
+        while event.is_none() {
+            let stepped = framer.step(input, |bytes| {
+                let window = Window { bytes, source, last: ended || bytes.len() == N };
+                place.advance(grammar, window, &mut event).map(|len| (len, ()))
+            });
+            if stepped.is_none() {
+                if ended {
+                    event = place.close_run(source);
+                }
+                break;
             }
         }
-        if ended { place.close_run(source) } else { None }
+        event
     }
 }
 
 impl Place {
-    /// How many bytes of `window` are dealt with, and any event; `None` to wait for more.
+    /// How many bytes of `window` are dealt with; `None` to wait for more. It sets any `event`.
     #[inline]
     fn advance<G: Grammar>(
         &mut self,
         grammar: &mut G,
         window: Window<'_>,
-    ) -> Option<(usize, Option<Event<G::Message>>)> {
+        event: &mut Option<Event<G::Message>>,
+    ) -> Option<usize> {
         let source = window.source;
         let (len, fault) = match grammar.parse(window) {
             Parse::Invalid(error) if error.is_incomplete() && !window.last => return None,
             Parse::Invalid(error) => (1, Some(error)),
             Parse::Noise(len) => (len.max(1), None),
             // The frame is left where it is, and parsed again after these two cases.
-            _ if self.run.len > 0 => return Some((0, self.close_run(source))),
+            _ if self.run.len > 0 => {
+                *event = self.close_run(source);
+                return Some(0);
+            }
             _ if self.offset < self.turn_start => {
                 self.turn_start = 0;
                 grammar.forget();
-                return Some((0, None));
+                return Some(0);
             }
             Parse::Message(message, len) => {
-                grammar.observe(&message);
-                return Some((len, Some(Event::Message(message, self.take(source, len)))));
+                *event = Some(Event::Message(message, self.take(source, len)));
+                if let Some(Event::Message(message, _)) = event {
+                    grammar.observe(message);
+                }
+                return Some(len);
             }
-            Parse::Echo(len) => return Some((len, Some(Event::Echo(self.take(source, len))))),
+            Parse::Echo(len) => {
+                *event = Some(Event::Echo(self.take(source, len)));
+                return Some(len);
+            }
             Parse::Rejected(error, len) => {
                 if grammar.takes_turns() {
                     grammar.forget();
                 }
                 let extent = self.take(source, len);
                 self.skipped = self.skipped.wrapping_add(extent.len);
-                return Some((len, Some(Event::Damage(Damage::new(extent, extent.offset, error)))));
+                *event = Some(Event::Damage(Damage::new(extent, extent.offset, error)));
+                return Some(len);
             }
         };
         let skipped = window.bytes.get(..len).unwrap_or(window.bytes);
@@ -169,7 +187,7 @@ impl Place {
         if source != Source::Instrument && !self.run.noise.is_idle() {
             grammar.forget();
         }
-        Some((skipped.len(), None))
+        Some(skipped.len())
     }
 
     #[inline]

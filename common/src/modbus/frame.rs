@@ -1,4 +1,8 @@
 //! A whole frame, in either framing.
+#![cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
+)]
 
 use core::fmt;
 
@@ -108,7 +112,7 @@ impl<'a> Frame<'a> {
     /// # Errors
     ///
     /// If the frame is incomplete, damaged, or followed by more bytes.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn decode(framing: Framing, sender: Sender, bytes: &'a [u8]) -> Result<Self, DecodeError> {
         let envelope = Envelope::open(framing, sender, bytes)?;
         DecodeError::check_len(envelope.len, bytes.len())?;
@@ -127,7 +131,7 @@ pub(super) struct Envelope<'a> {
 
 impl<'a> Envelope<'a> {
     /// Finds the frame at the front of `bytes`.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn open(
         framing: Framing,
         sender: Sender,
@@ -139,7 +143,7 @@ impl<'a> Envelope<'a> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn frame(self, framing: Framing, sender: Sender) -> Result<Frame<'a>, DecodeError> {
         let pdu =
             Pdu::decode(sender, self.pdu).map_err(|error| error.after(framing.header_len()))?;

@@ -164,7 +164,7 @@ impl<Map: RegisterMap> Listener<Map> {
         let request = self.request_for(frame.transaction, frame.unit);
         let asked = request.filter(|it| it.function == frame.pdu.function()).and_then(|it| it.span);
         match Message::of_frame(self.framing, &self.map, sender, asked, frame) {
-            Ok(message) => Parse::Message(message.into(), len),
+            Ok(message) => Parse::Message(message, len),
             Err(error) => Parse::Rejected(error, len),
         }
     }

@@ -1,4 +1,8 @@
 //! Between frames, which hold bytes, and messages, which hold what an instrument means by them.
+#![cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
+)]
 
 use core::borrow::Borrow;
 
@@ -10,7 +14,7 @@ pub trait RegisterMap {
     /// The meaning of a run of registers.
     type Content;
 
-    /// What a [`Listener`](super::Listener) hands out: a [`Message`], or the instrument's own type
+    /// What a frame is decoded to: a [`Message`], or the instrument's own type
     /// round it.
     type Message: From<Message<Self::Content>> + Borrow<Message<Self::Content>>;
 
@@ -50,13 +54,13 @@ impl<Content> Message<Content> {
     ///
     /// If the frame is incomplete, damaged or followed by more bytes, if it is a read's reply of
     /// another length than `asked`, or if `map` refuses its registers.
-    #[inline]
-    pub fn decode(
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub fn decode<Map: RegisterMap<Content = Content>>(
         framing: Framing,
-        map: &impl RegisterMap<Content = Content>,
+        map: &Map,
         asked: Option<Span>,
         bytes: &[u8],
-    ) -> Result<Self, DecodeError> {
+    ) -> Result<Map::Message, DecodeError> {
         let sender = framing.sender_of(bytes);
         let frame = Frame::decode(framing, sender, bytes)?;
         let asked = asked.filter(|_| matches!(frame.pdu, Pdu::ReadReply(_)));
@@ -93,16 +97,16 @@ impl<Content> Message<Content> {
     }
 
     /// Reads the registers of `frame`, and checks a reply against the span that was `asked`.
-    #[inline]
-    pub(super) fn of_frame(
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub(super) fn of_frame<Map: RegisterMap<Content = Content>>(
         framing: Framing,
-        map: &impl RegisterMap<Content = Content>,
+        map: &Map,
         sender: Sender,
         asked: Option<Span>,
         Frame { transaction, unit, pdu }: Frame<'_>,
-    ) -> Result<Self, DecodeError> {
+    ) -> Result<Map::Message, DecodeError> {
         let transaction = (framing == Framing::Tcp).then_some(transaction);
-        let message = |body| Ok(Self { transaction, unit, body });
+        let message = |body| Ok(Self { transaction, unit, body }.into());
         let in_pdu = |error: DecodeError| error.after(framing.header_len());
         match pdu {
             Pdu::ReadRequest(span) => message(Body::ReadRequest(span)),

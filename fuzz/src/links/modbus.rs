@@ -7,7 +7,7 @@ use crate::frames::round_trip;
 
 static CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
 
-pub(super) const SENDERS: [Sender; 2] = [Sender::Client, Sender::Server];
+const SENDERS: [Sender; 2] = [Sender::Client, Sender::Server];
 
 pub(super) fn repair(framing: Framing, frame: &mut [u8]) {
     match (framing, frame) {

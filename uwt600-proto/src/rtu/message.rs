@@ -70,9 +70,7 @@ impl Content {
         }
         let too_many = |_| DecodeError::rule(0, "more registers than a frame can have");
         let Some(span) = span.filter(|&span| Parameter::fill(span)) else {
-            let mut words = List::new();
-            registers.values().try_for_each(|word| words.push(word)).map_err(too_many)?;
-            return Ok(Self::Words(words));
+            return List::try_from_iter(registers.values()).map(Self::Words).map_err(too_many);
         };
         let weights = Weights::SPAN.start().checked_sub(span.start()).and_then(|before| {
             let at = usize::from(before) * 2;
@@ -194,7 +192,7 @@ impl Message {
         asked: Option<Span>,
         bytes: &[u8],
     ) -> Result<Self, DecodeError> {
-        modbus::Message::decode(Framing::Rtu, &Map(settings), asked, bytes).map(Self)
+        modbus::Message::decode(Framing::Rtu, &Map(settings), asked, bytes)
     }
 }
 

@@ -131,10 +131,12 @@ impl Message {
                 Ok((Self::Display { status, weight, unit }, 1 + DISPLAY_LEN + ENDING_LEN))
             }
             Some(_) => {
-                let field = weight::<6>(settings.decimals());
-                let mut string = (start, state, &field, &field, &field, ending);
-                let (_, ((), state, net, gross, peak, sum)) =
-                    string.parse(bytes).map_err(locate)?;
+                let decimals = settings.decimals();
+                let (rest, ((), state)) = (start, state).parse(bytes).map_err(locate)?;
+                let (rest, net) = ascii::read_weight::<6>(decimals, rest).map_err(locate)?;
+                let (rest, gross) = ascii::read_weight::<6>(decimals, rest).map_err(locate)?;
+                let (rest, peak) = ascii::read_weight::<6>(decimals, rest).map_err(locate)?;
+                let (_, sum) = ending(rest).map_err(locate)?;
                 ascii::verify(bytes, WEIGHTS_LEN, 0, sum)?;
                 Ok((Self::Weights { state, net, gross, peak, unit }, Self::MAX_LEN))
             }

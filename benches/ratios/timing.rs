@@ -1,0 +1,28 @@
+//! Timing that a busy machine does not skew.
+
+use std::time::{Duration, Instant};
+
+use gaugewire_benches::Work;
+
+/// How long the sides of one row take turns.
+const TURNS_FOR: Duration = Duration::from_secs(1);
+
+/// Nanoseconds for each frame or byte of one round.
+#[expect(clippy::cast_precision_loss, reason = "a round has far fewer than 2^52 units")]
+pub(crate) fn round(work: &mut Work) -> f64 {
+    let start = Instant::now();
+    work.run();
+    start.elapsed().as_secs_f64() * 1e9 / work.units() as f64
+}
+
+/// Gives the sides short rounds in turn, and returns the fastest of each. Whatever else the machine
+/// does can only slow a round down.
+pub(crate) fn fastest<const N: usize>(mut sides: [Work; N]) -> [f64; N] {
+    let (start, mut best) = (Instant::now(), [f64::INFINITY; N]);
+    while start.elapsed() < TURNS_FOR {
+        for (side, best) in sides.iter_mut().zip(&mut best) {
+            *best = best.min(round(side));
+        }
+    }
+    best
+}

@@ -1,0 +1,178 @@
+//! Whole frames to readings. Each function checks its results before it gives the work to time.
+
+use std::hint::black_box;
+
+use alfa2712_codec as alfa;
+use gaugewire_common::prelude::*;
+use rsg45_profinet::{Direction, Image, Layout};
+
+use crate::by_hand::{self, Field, Point};
+use crate::{Work, traffic};
+
+/// Our work and a hand-written baseline, on the same frames.
+#[derive(Debug)]
+pub struct Pair {
+    /// The library's side.
+    pub ours: Work,
+    /// The baseline's side.
+    pub by_hand: Work,
+}
+
+/// Makes the compiler produce every field of a reading.
+#[inline]
+pub(crate) fn keep(reading: Reading) {
+    black_box(&reading);
+}
+
+fn values(message: &impl Readings) -> Vec<Option<f64>> {
+    message.readings().map(|reading| reading.value().map(Value::to_f64)).collect()
+}
+
+/// Alfa RTU replies with both weights and `shared` DWords.
+pub fn alfa_replies(shared: usize) -> Vec<Vec<u8>> {
+    traffic::varied(|random| {
+        traffic::rtu(&traffic::read_reply(&traffic::alfa_image(random, shared)))
+    })
+}
+
+/// Checks that the library finds in `reply` what stands in the `registers` that a peer found.
+pub fn check_alfa(reply: &[u8], registers: &[u8]) {
+    let dword = |bytes: &[u8; 4]| u32::from_be_bytes(*bytes).rotate_left(16);
+    let dwords: Vec<u32> = registers.as_chunks().0.iter().map(dword).collect();
+    let weight = |status: u32, bits| {
+        let sign = if status & 0x08 == 0 { 1.0 } else { -1.0 };
+        (status & 0x40 == 0).then(|| sign * f64::from(f32::from_bits(bits)))
+    };
+    let message = alfa::Message::decode(alfa::Settings::new(), reply).unwrap();
+    assert_eq!(
+        values(&message),
+        [weight(dwords[1], dwords[2]), weight(dwords[1] >> 16, dwords[3])]
+    );
+    let shared = message.input().unwrap().shared.map(|shared| shared.dwords).unwrap_or_default();
+    assert_eq!(*shared, dwords[4..]);
+}
+
+/// Each of `replies` to two readings, and its shared DWords in the host's byte order.
+pub fn alfa(replies: &[Vec<u8>]) -> Work {
+    Work::per_frame(replies, alfa::Settings::new(), |settings, reply| {
+        let Ok(message) = &alfa::Message::decode(*settings, reply) else { return false };
+        message.readings().for_each(keep);
+        if let Some(shared) = message.input().and_then(|image| image.shared.as_ref()) {
+            black_box(&*shared.dwords);
+        }
+        true
+    })
+}
+
+/// A DDA record of three fields.
+pub fn dda() -> Pair {
+    use dda_proto::{Read, Record, Resolution, Settings};
+
+    let records = traffic::varied(traffic::dda_record);
+    let (settings, read) = (Settings::new(), Read::LevelsAndAverage(Resolution::Fine));
+    for record in &records {
+        let ours = Record::decode(settings, read, record).unwrap();
+        assert_eq!(values(&ours), by_hand::dda(record).unwrap().map(Some));
+    }
+    Pair {
+        ours: Work::per_frame(&records, (settings, read), |&(settings, read), record| {
+            let record = Record::decode(settings, read, record);
+            record.as_ref().map(|record| record.readings().for_each(keep)).is_ok()
+        }),
+        by_hand: Work::per_frame(&records, (), |(), record| by_hand::dda(record)),
+    }
+}
+
+/// The settings under which the UWT's traffic is made.
+pub fn uwt_settings() -> uwt600_proto::Settings {
+    uwt600_proto::Settings::new().with_decimals(uwt600_proto::Decimals::new(1).unwrap())
+}
+
+/// A UWT continuous string.
+pub fn uwt() -> Pair {
+    use uwt600_proto::stream::Message;
+
+    let strings = traffic::varied(traffic::uwt_string);
+    for string in &strings {
+        let ours = Message::decode(uwt_settings(), string).unwrap();
+        let (quality, weights) = by_hand::uwt(10.0, string).unwrap();
+        assert!(ours.readings().all(|reading| reading.quality() == quality));
+        assert_eq!(values(&ours), weights.map(|it| (quality != Quality::Bad).then_some(it)));
+    }
+    Pair {
+        ours: Work::per_frame(&strings, uwt_settings(), |settings, string| {
+            let message = Message::decode(*settings, string);
+            message.as_ref().map(|message| message.readings().for_each(keep)).is_ok()
+        }),
+        by_hand: Work::per_frame(&strings, 10.0, |divisor, string| by_hand::uwt(*divisor, string)),
+    }
+}
+
+/// The settings under which the Bextra's traffic is made.
+pub fn bextra_settings() -> bextra_fluxo::Settings {
+    let decimals = bextra_fluxo::Decimals::new(1).unwrap();
+    bextra_fluxo::Settings::new().with_decimals(decimals).with_unit(Unit::Kilogram)
+}
+
+#[inline(always)]
+#[expect(clippy::inline_always, reason = "the baseline is inlined into its loop, so this is too")]
+fn bextra_weight(
+    settings: bextra_fluxo::Settings,
+    reply: &[u8],
+) -> Option<(Quantity, Option<i64>)> {
+    let message = bextra_fluxo::Message::decode(settings, Source::Instrument, reply);
+    let reading = message.as_ref().ok()?.readings().next()?;
+    let digits = match reading.value() {
+        Some(Value::Decimal(weight)) => Some(weight.mantissa()),
+        _ => None,
+    };
+    Some((reading.quantity(), digits))
+}
+
+/// A Bextra weight reply. Both sides give the quantity and the signed digits.
+pub fn bextra() -> Pair {
+    let replies = traffic::varied(traffic::bextra_reply);
+    for reply in &replies {
+        assert_eq!(bextra_weight(bextra_settings(), reply), Some(by_hand::bextra(reply)));
+    }
+    Pair {
+        ours: Work::per_frame(&replies, bextra_settings(), |it, reply| bextra_weight(*it, reply)),
+        by_hand: Work::per_frame(&replies, (), |(), reply| by_hand::bextra(reply)),
+    }
+}
+
+#[inline]
+fn rsg45_points(layout: &Layout, image: &[u8], mut sink: impl FnMut(Point)) {
+    for reading in Image::decode(layout, Direction::Input, image).unwrap().readings() {
+        let (value, channel) = (reading.value().map(Value::to_f64), reading.channel().unwrap_or(0));
+        sink(Point { value, quality: reading.quality(), channel });
+    }
+}
+
+/// A full RSG45 input image. Both sides give each value's [`Point`].
+pub fn rsg45() -> Pair {
+    let layout: Layout = traffic::rsg45_layout().parse().unwrap();
+    let (mut fields, mut offset) = (Vec::new(), 0);
+    for entry in layout.entries() {
+        for &kind in entry.submodule().data(Direction::Input) {
+            fields.push(Field { offset, kind, channel: entry.channel().number() });
+            offset += kind.size();
+        }
+    }
+    assert_eq!(offset, 280);
+    let sizes = || fields.iter().map(|field| field.kind.size());
+    let images = traffic::varied(|random| traffic::rsg45_image(random, sizes()));
+    for image in &images {
+        let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+        rsg45_points(&layout, image, |point| ours.push(point));
+        by_hand::rsg45(&fields, image, |point| theirs.push(point));
+        assert_eq!(ours, theirs);
+    }
+    let keep = |point: Point| {
+        black_box(&point);
+    };
+    Pair {
+        ours: Work::per_frame(&images, layout, move |it, image| rsg45_points(it, image, keep)),
+        by_hand: Work::per_frame(&images, fields, move |it, image| by_hand::rsg45(it, image, keep)),
+    }
+}

@@ -1,4 +1,8 @@
 //! What the input frame shows for each query.
+#![cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
+)]
 
 use gaugewire_common::{DateTime, Reading, Readings, ValueError};
 

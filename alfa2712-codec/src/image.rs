@@ -1,4 +1,8 @@
 //! Whole process images: a PGM frame, a window, or one after the other (§7.3.3, §7.4.7, §7.5).
+#![cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
+)]
 
 use gaugewire_common::{
     DecodeError, EncodeError, Explain, Fields, List, Reading, Readings, ValueError,

@@ -1,4 +1,8 @@
 //! Modbus frames, with their registers read as images (§6.3, §6.4).
+#![cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
+)]
 
 use gaugewire_common::modbus::{
     self, Body, Framing, RegisterMap, Registers, Sender, Span, Transfer,

@@ -1,4 +1,8 @@
 //! Weights and their status word (§8.2, §8.3).
+#![cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
+)]
 
 use core::fmt;
 

@@ -1,4 +1,8 @@
 //! One frame, from either side.
+#![cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
+)]
 
 use gaugewire_common::{DecodeError, EncodeError, Reading, Readings, Source, ValueError};
 

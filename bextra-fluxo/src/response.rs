@@ -1,4 +1,8 @@
 //! What a scale sends.
+#![cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
+)]
 
 use gaugewire_common::{
     Date, DecodeError, Flags, Quantity, Reading, Readings, TimeOfDay, ValueError, code_table,

@@ -1,4 +1,8 @@
 //! One numeric field of a record.
+#![cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
+)]
 
 use core::fmt;
 use core::str::FromStr;

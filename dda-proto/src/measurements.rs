@@ -1,4 +1,8 @@
 //! Levels and temperatures.
+#![cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
+)]
 
 use gaugewire_common::kit::Writer;
 use gaugewire_common::{Flags, List, Quantity, Reading, Readings, Unit, ValueError};

@@ -1,4 +1,8 @@
 //! What the ASCII strings share: weight fields, the state letter and the checksummed ending.
+#![cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
+)]
 
 use core::fmt;
 

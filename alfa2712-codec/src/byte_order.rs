@@ -39,12 +39,10 @@ impl ByteOrder {
     #[inline]
     pub const fn read(self, bytes: [u8; 4]) -> u32 {
         let dword = u32::from_be_bytes(bytes);
-        match self {
-            Self::Abcd => dword,
-            Self::Badc => dword.swap_bytes().rotate_left(16),
-            Self::Cdab => dword.rotate_left(16),
-            Self::Dcba => dword.swap_bytes(),
-        }
+        // Two selections in place of four branches, so that a loop over DWords can be vectorised.
+        let dword =
+            if matches!(self, Self::Badc | Self::Dcba) { dword.swap_bytes() } else { dword };
+        if matches!(self, Self::Badc | Self::Cdab) { dword.rotate_left(16) } else { dword }
     }
 
     /// The bytes of a DWord.

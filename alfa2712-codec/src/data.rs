@@ -123,7 +123,7 @@ plain_types! {
 
 impl Data {
     /// Reads the payload that `query` gives.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn from_payload(query: Query, payload: Payload) -> Self {
         if let Query::Weights(kind, format) = query {
             return Self::Weights(Weights::from_payload(kind, format, payload));

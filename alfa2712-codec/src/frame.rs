@@ -1,4 +1,8 @@
 //! The four DWords of a PGM frame, in each direction (§7.4).
+#![cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
+)]
 
 use core::fmt;
 
@@ -11,7 +15,7 @@ use crate::{Action, ActionCode, ByteOrder, ChannelStatus, CommandStatus, Data, Q
 /// The bytes of a PGM frame.
 pub(crate) const FRAME_LEN: usize = 16;
 
-#[inline]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 fn read_dwords(order: ByteOrder, bytes: &[u8]) -> Result<[u32; 4], DecodeError> {
     DecodeError::check_len(FRAME_LEN, bytes.len())?;
     let dwords = bytes.as_chunks().0.first_chunk();
@@ -72,7 +76,7 @@ impl InputFrame {
     /// # Errors
     ///
     /// If there are not 16 bytes, or they are the template in another byte order.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn decode(order: ByteOrder, bytes: &[u8]) -> Result<Self, DecodeError> {
         let [head, payload @ ..] = read_dwords(order, bytes)?;
         // The template's last DWord is 0x3F000000 in the right order only.

@@ -4,8 +4,9 @@
     expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
 )]
 
+use gaugewire_common::modbus::{Frame, Pdu, Sender};
 use gaugewire_common::{
-    DecodeError, EncodeError, Explain, Fields, List, Reading, Readings, ValueError,
+    DecodeError, Defect, EncodeError, Explain, Fields, List, Reading, Readings, ValueError,
 };
 
 use crate::byte_order::Lanes;
@@ -37,19 +38,69 @@ fn cut<'a>(
 }
 
 #[inline]
-fn read_window(settings: &Settings, window: &[u8]) -> Result<Dwords, DecodeError> {
+fn window_dwords<'a>(settings: &Settings, window: &'a [u8]) -> Result<&'a [[u8; 4]], DecodeError> {
     let at = settings.frame_len();
-    let (whole, []) = window.as_chunks() else {
-        let len = at.saturating_add(window.len());
-        return Err(DecodeError::incomplete(len.saturating_add(3) & !3, len));
-    };
+    match window.as_chunks() {
+        (whole, []) if whole.len() <= DwordCount::MAX.get().into() => Ok(whole),
+        (_, []) => Err(window_too_long(at)),
+        _ => {
+            let len = at.saturating_add(window.len());
+            Err(DecodeError::incomplete(len.saturating_add(3) & !3, len))
+        }
+    }
+}
+
+const fn window_too_long(at: usize) -> DecodeError {
+    DecodeError::rule(at, "a window of more than 24 DWords")
+}
+
+#[cfg_attr(not(target_os = "none"), inline(always))]
+fn read_window(settings: &Settings, window: &[u8]) -> Result<Dwords, DecodeError> {
+    let whole = window_dwords(settings, window)?;
     // The order of Modbus has a loop of its own, with no branch in it.
     let read = |order: ByteOrder| whole.iter().map(move |bytes| order.read(*bytes));
     match settings.byte_order() {
         ByteOrder::Cdab => Dwords::try_from_iter(read(ByteOrder::Cdab)),
         order => Dwords::try_from_iter(read(order)),
     }
-    .map_err(|_| DecodeError::rule(at, "a window of more than 24 DWords"))
+    .map_err(|_| window_too_long(settings.frame_len()))
+}
+
+impl InputFrame {
+    /// Reads the Modbus reply that fills `bytes`, taken to be of a PGM port from register 0: its
+    /// frame, and the DWords of any window after it. It makes the checks of
+    /// [`Message::decode`](crate::Message::decode) and is quicker, as it copies no image.
+    ///
+    /// # Errors
+    ///
+    /// If the reply is incomplete or damaged, is an exception, or does not suit `settings`.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub fn decode_reply(
+        settings: Settings,
+        bytes: &[u8],
+    ) -> Result<(Self, impl ExactSizeIterator<Item = u32>), DecodeError> {
+        let (framing, order) = (settings.framing(), settings.byte_order());
+        let header = framing.header_len();
+        let Pdu::ReadReply(registers) = Frame::decode(framing, Sender::Server, bytes)?.pdu else {
+            return Err(DecodeError::rule(header, "an exception, or no reply to a read"));
+        };
+        let registers = registers.as_bytes();
+        // The frame is whole, so registers that are too few are not waited for.
+        let in_reply = |error: DecodeError| match error.defect() {
+            Defect::Incomplete { needed, .. } => {
+                DecodeError::mismatch(header + 1, "byte count", needed as usize, registers.len())
+            }
+            _ => error.after(header + 2),
+        };
+        let (Some(frame), window) =
+            cut(&settings, Settings::input_len, registers).map_err(in_reply)?
+        else {
+            return Err(in_reply(DecodeError::rule(0, "a FIXED port has no PGM frame")));
+        };
+        let window = window_dwords(&settings, window).map_err(in_reply)?;
+        let frame = Self::decode(order, frame).map_err(in_reply)?;
+        Ok((frame, window.iter().map(move |bytes| order.read(*bytes))))
+    }
 }
 
 /// A window of at least one DWord.

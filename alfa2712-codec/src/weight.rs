@@ -127,21 +127,43 @@ impl WeightStatus {
         Self(u16::from(decimals) | u16::from(unit.code()) << UNIT_SHIFT | flags.bits())
     }
 
+    /// Each byte of the word is looked up, which is quicker than testing ten bits.
     #[inline]
     fn reading_flags(self) -> Flags {
-        let when = |any: WeightFlags, flag| {
-            if self.flags().intersects(any) { flag } else { Flags::empty() }
-        };
-        let mut flags = when(WeightFlags::MOTION | WeightFlags::PROCESS_MOTION, Flags::MOTION)
-            | when(WeightFlags::SATURATED, Flags::OUT_OF_RANGE)
-            | when(WeightFlags::OVERLOAD, Flags::OVERLOAD)
-            | when(WeightFlags::TARED, Flags::TARED)
-            | when(WeightFlags::FAULT, Flags::FAULT)
-            | when(WeightFlags::EMPTY, Flags::ZERO)
-            | when(WeightFlags::UNLOCKED, Flags::ADJUSTING);
-        flags.set(Flags::DISABLED, !self.flags().contains(WeightFlags::ENABLED));
-        flags.set(Flags::UNKNOWN_STATUS, self.decimals() > MAX_DECIMALS);
-        flags
+        // The low byte says nothing of ENABLED, so it is looked up as that of an enabled channel.
+        static LOW: [Flags; 256] = WeightStatus::table(WeightFlags::ENABLED.bits(), 1);
+        static HIGH: [Flags; 256] = WeightStatus::table(0, 1 << 8);
+        if cfg!(target_os = "none") {
+            return self.meaning();
+        }
+        let [high, low] = self.0.to_be_bytes().map(usize::from);
+        LOW.get(low).zip(HIGH.get(high)).map_or(Flags::UNKNOWN_STATUS, |(low, high)| *low | *high)
+    }
+
+    const fn table(mut word: u16, step: u16) -> [Flags; 256] {
+        let mut table = [Flags::empty(); 256];
+        let mut rest: &mut [Flags] = &mut table;
+        while let [flags, later @ ..] = rest {
+            *flags = Self(word).meaning();
+            (rest, word) = (later, word.wrapping_add(step));
+        }
+        table
+    }
+
+    const fn meaning(self) -> Flags {
+        const fn when(condition: bool, flag: Flags) -> Flags {
+            if condition { flag } else { Flags::empty() }
+        }
+        let set = self.flags();
+        when(set.intersects(WeightFlags::MOTION.union(WeightFlags::PROCESS_MOTION)), Flags::MOTION)
+            .union(when(set.contains(WeightFlags::SATURATED), Flags::OUT_OF_RANGE))
+            .union(when(set.contains(WeightFlags::OVERLOAD), Flags::OVERLOAD))
+            .union(when(set.contains(WeightFlags::TARED), Flags::TARED))
+            .union(when(set.contains(WeightFlags::FAULT), Flags::FAULT))
+            .union(when(set.contains(WeightFlags::EMPTY), Flags::ZERO))
+            .union(when(set.contains(WeightFlags::UNLOCKED), Flags::ADJUSTING))
+            .union(when(!set.contains(WeightFlags::ENABLED), Flags::DISABLED))
+            .union(when(self.decimals() > MAX_DECIMALS, Flags::UNKNOWN_STATUS))
     }
 }
 

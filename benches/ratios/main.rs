@@ -61,6 +61,10 @@ fn whole_frames() {
     frame_row("The same", ours, ("`crc` alone", crc), Target::Within(2.5));
     let (ours, peer, _) = alfa(24);
     frame_row("Alfa 117-byte reply with 24 shared DWords", ours, peer, Target::Faster(4.0));
+    let replies = frames::alfa_replies(0);
+    let [ours, peer] = fastest([frames::alfa_message(&replies), peers::modbus_core(&replies)]);
+    let work = "Alfa 21-byte reply by way of `Message`";
+    frame_row(work, ours, ("`modbus-core`", peer), Target::Faster(2.0));
     for (work, Pair { ours, by_hand }, beside, target) in [
         ("DDA three-field reply", frames::dda(), "`parse::<f64>` by hand", Target::Faster(1.5)),
         ("UWT continuous string", frames::uwt(), "`parse::<f64>` by hand", Target::Faster(1.5)),

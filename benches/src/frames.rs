@@ -43,17 +43,37 @@ pub fn check_alfa(reply: &[u8], registers: &[u8]) {
         let sign = if status & 0x08 == 0 { 1.0 } else { -1.0 };
         (status & 0x40 == 0).then(|| sign * f64::from(f32::from_bits(bits)))
     };
-    let message = alfa::Message::decode(alfa::Settings::new(), reply).unwrap();
-    assert_eq!(
-        values(&message),
-        [weight(dwords[1], dwords[2]), weight(dwords[1] >> 16, dwords[3])]
-    );
-    let shared = message.input().unwrap().shared.map(|shared| shared.dwords).unwrap_or_default();
-    assert_eq!(*shared, dwords[4..]);
+    let (frame, shared) = alfa::InputFrame::decode_reply(alfa::Settings::new(), reply).unwrap();
+    assert_eq!(values(&frame), [weight(dwords[1], dwords[2]), weight(dwords[1] >> 16, dwords[3])]);
+    assert_eq!(shared.collect::<Vec<_>>(), dwords[4..]);
 }
 
 /// Each of `replies` to two readings, and its shared DWords in the host's byte order.
 pub fn alfa(replies: &[Vec<u8>]) -> Work {
+    Work::per_frame(replies, alfa::Settings::new(), |settings, reply| {
+        let Ok((alfa::InputFrame { data: alfa::Data::Weights(weights), .. }, window)) =
+            alfa::InputFrame::decode_reply(*settings, reply)
+        else {
+            return false;
+        };
+        keep(weights.reading(alfa::Channel::One));
+        keep(weights.reading(alfa::Channel::Two));
+        if window.len() > 0 {
+            let mut dwords = [0; 24];
+            dwords.iter_mut().zip(window).for_each(|(slot, dword)| *slot = dword);
+            black_box(&dwords);
+        }
+        true
+    })
+}
+
+/// The same by way of a whole `Message`, which can be any frame from either end.
+pub fn alfa_message(replies: &[Vec<u8>]) -> Work {
+    for reply in replies {
+        let settings = alfa::Settings::new();
+        let (frame, _) = alfa::InputFrame::decode_reply(settings, reply).unwrap();
+        assert_eq!(values(&alfa::Message::decode(settings, reply).unwrap()), values(&frame));
+    }
     Work::per_frame(replies, alfa::Settings::new(), |settings, reply| {
         let Ok(message) = &alfa::Message::decode(*settings, reply) else { return false };
         message.readings().for_each(keep);

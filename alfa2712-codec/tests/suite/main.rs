@@ -10,6 +10,7 @@ mod handshake;
 mod line_faults;
 mod properties;
 mod queries;
+mod replies;
 mod shared_memory;
 mod simulator;
 mod stored;

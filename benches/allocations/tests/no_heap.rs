@@ -224,10 +224,10 @@ fn handshakes_need_no_heap() {
     });
     without_heap(|| {
         let mut scale = uwt::Simulator::new(uwt::Address::MIN, uwt::Settings::new());
-        let mut handshake = uwt::image::Handshake::new();
+        let mut handshake = uwt::image::Handshake::new(uwt::Settings::new());
         handshake.submit(uwt::image::Command::Tare).unwrap();
         let outcome = cycles().find_map(|now| {
-            handshake.handle_input(now, &scale.exchange(&handshake.output()));
+            handshake.handle_input(now, &scale.exchange(handshake.output()).unwrap());
             handshake.poll_event()
         });
         assert_eq!(outcome, Some(Ok(uwt::image::Reply::Done)));

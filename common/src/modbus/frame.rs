@@ -23,7 +23,8 @@ crate::name_table! {
 
 impl Framing {
     /// How many bytes stand before the function code.
-    pub(super) const fn header_len(self) -> usize {
+    #[inline]
+    pub const fn header_len(self) -> usize {
         match self {
             Self::Rtu => 1,
             Self::Tcp => tcp::HEADER_LEN,

@@ -38,6 +38,10 @@ fn modbus() {
     );
 }
 
+fn decode_reply(settings: Settings, bytes: &[u8]) -> Option<(InputFrame, Option<u32>)> {
+    InputFrame::decode_reply(settings, bytes).ok().map(|(frame, window)| (frame, window.last()))
+}
+
 fn images() {
     readings::<InputFrame>();
     readings::<InputImage>();
@@ -54,6 +58,7 @@ fn images() {
         Handshake::handle_timeout,
         Handshake::poll_event,
         InputFrame::decode,
+        decode_reply,
         InputFrame::encode,
         InputFrame::resolve,
         OutputFrame::decode,

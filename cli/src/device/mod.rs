@@ -106,7 +106,7 @@ pub trait Device: clap::Args + Clone + 'static {
     ) -> Result;
 
     /// For `sim`, and for the endpoint `sim`: the instruments at `addresses` on one link, which
-    /// [`bus`] joins. A link that is no byte stream returns a usage error that says so.
+    /// `bus` joins. A link that is no byte stream returns a usage error that says so.
     fn simulator(&self, addresses: &[u8]) -> Result<Box<dyn Simulate>>;
 }
 

@@ -1,4 +1,4 @@
-//! Everything that the tool prints. All of it passes through [`escape`], so no byte from an
+//! Everything that the tool prints. All of it passes through `escape`, so no byte from an
 //! instrument or a file reaches the terminal as a control code.
 
 mod brief;

@@ -21,7 +21,7 @@ pub trait Meter {
 
     /// Whether instruments on the link are told apart by address, and not by the endpoint alone.
     fn has_addresses(&self) -> bool {
-        true
+        !self.only_listens()
     }
 
     /// Whether the instrument sends by itself, so that there are no addresses and no interval.

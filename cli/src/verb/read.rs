@@ -110,7 +110,7 @@ impl Arguments {
                     Err((Kind::NoReply | Kind::Damaged, _)) => {}
                     _ => answered = true,
                 }
-                let has_address = !meter.only_listens() && !D::ADDRESSES.is_empty();
+                let has_address = meter.has_addresses() && !D::ADDRESSES.is_empty();
                 log.add(has_address.then_some(address), &result)?;
             }
             if round == self.count {

@@ -68,6 +68,7 @@ impl Arguments {
                 Err(error) if error.kind != Kind::Refused => return Err(error),
                 answer => {
                     found += 1;
+                    let address = meter.has_addresses().then_some(address);
                     print_answer(output, address, answer.err().as_ref())?;
                 }
             }
@@ -83,17 +84,16 @@ impl Arguments {
     }
 }
 
-fn print_answer(output: &mut Output, address: u8, refusal: Option<&Error>) -> Result {
+fn print_answer(output: &mut Output, address: Option<u8>, refusal: Option<&Error>) -> Result {
+    let who = address.map_or("the instrument".into(), |address| format!("address {address}"));
     match (output.style(), refusal) {
         (Style::Json, _) => {
             let refusal = refusal.map(ToString::to_string);
             output.json_object(&[("address", address.into()), ("refusal", refusal.into())])?;
         }
-        (Style::Human, None) => output.line(format_args!("address {address} answers"))?,
+        (Style::Human, None) => output.line(format_args!("{who} answers"))?,
         (Style::Human, Some(refusal)) => {
-            output.line(format_args!(
-                "address {address} answers, but may be another device: {refusal}"
-            ))?;
+            output.line(format_args!("{who} answers, but may be another device: {refusal}"))?;
         }
     }
     output.flush()

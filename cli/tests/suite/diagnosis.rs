@@ -178,3 +178,17 @@ fn control_codes_in_a_file_or_its_name_never_reach_the_terminal() {
         assert!(!format!("{}{}", run.stdout, run.stderr).contains(['\x1B', '\x07']), "{run:#?}");
     }
 }
+
+#[test]
+fn a_uwt_reply_without_its_request_says_why_it_has_no_reading() {
+    let reply = "03 03 0C 00 01 82 55 00 85 00 00 11 8F 00 01 51 23";
+    run(&format!("decode uwt600 {reply}")).exits(0).says("only after its request");
+    assert_eq!(run(&format!("decode uwt600 03 03 00 09 00 06 14 28 {reply}")).exits(0).stderr, "");
+}
+
+#[test]
+fn a_link_without_addresses_reports_none() {
+    let read = run("read alfa2712 sim --link enip --json").exits(0);
+    assert_eq!(read.json()[0].get("address"), Some(&serde_json::Value::Null));
+    assert_eq!(run("scan alfa2712 sim --link enip").exits(0).stdout, "the instrument answers\n");
+}

@@ -8,6 +8,7 @@ mod modbus;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use gaugewire_common::modbus::Body;
 use gaugewire_common::sim::Simulate;
 use gaugewire_common::{List, Source, Unit};
 use uwt600_proto::image::{InputImage, Message, OutputImage};
@@ -21,6 +22,9 @@ use crate::meter::{self, Meter};
 use crate::output::Output;
 use crate::port::{LineSettings, Parity};
 use crate::session::Session;
+
+const UNPAIRED: &str =
+    "a reply does not say which registers it holds, so it gives readings only after its request";
 
 /// How long `read` waits for a string that comes unasked.
 const STRING_TIMEOUT: Duration = Duration::from_secs(5);
@@ -121,7 +125,14 @@ impl Device for Uwt600 {
     fn listener(&self) -> Result<Box<dyn Listen>> {
         let settings = self.settings();
         Ok(match self.link {
-            Link::Rtu => listen::stream(rtu::Decoder::new(settings)),
+            Link::Rtu => {
+                let mut note = Some(UNPAIRED);
+                listen::stream_with_notes(rtu::Decoder::new(settings), move |message| {
+                    note.take_if(|_| {
+                        matches!(message.modbus().body, Body::ReadReply { span: None, .. })
+                    })
+                })
+            }
             Link::Slave => listen::stream(slave::Decoder::new(settings)),
             Link::Stream => listen::stream(stream::Decoder::new(settings)),
             Link::Image => listen::records(move |source, bytes| match source {

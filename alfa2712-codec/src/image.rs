@@ -87,10 +87,13 @@ impl InputFrame {
         let registers = registers.as_bytes();
         // The frame is whole, so registers that are too few are not waited for.
         let in_reply = |error: DecodeError| match error.defect() {
-            Defect::Incomplete { needed, .. } => {
-                DecodeError::mismatch(header + 1, "byte count", needed as usize, registers.len())
-            }
-            _ => error.after(header + 2),
+            Defect::Incomplete { needed, .. } => DecodeError::mismatch(
+                header.saturating_add(1),
+                "byte count",
+                needed as usize,
+                registers.len(),
+            ),
+            _ => error.after(header).after(2),
         };
         let (Some(frame), window) =
             cut(&settings, Settings::input_len, registers).map_err(in_reply)?

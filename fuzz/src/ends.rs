@@ -106,8 +106,49 @@ pub(crate) fn options(usual: LinkOptions, u: &mut Unstructured<'_>) -> Result<Li
     Ok(usual.with_echo(bits & 1 == 1).with_retries(usual.retries() ^ (bits >> 1 & 3)))
 }
 
+/// `handshake` in a cyclic task, as a [`Host`]. `effect` reads its output images.
+pub(crate) fn plc<H>(handshake: H, effect: fn(&H, &[u8]) -> Effect) -> Box<dyn Host>
+where
+    H: Cyclic<Command: for<'a> Arbitrary<'a>> + 'static,
+{
+    Box::new(Plc { handshake, effect, cycle: Cycle::default() })
+}
+
+struct Plc<H> {
+    handshake: H,
+    effect: fn(&H, &[u8]) -> Effect,
+    cycle: Cycle,
+}
+
+impl<H: Cyclic<Command: for<'a> Arbitrary<'a>>> Host for Plc<H> {
+    fn submit(&mut self, u: &mut Unstructured<'_>) -> bool {
+        u.arbitrary().is_ok_and(|command| self.handshake.submit(command).is_ok())
+    }
+
+    fn poll_transmit(&mut self, now: Instant) -> Option<(Vec<u8>, Effect)> {
+        let output = self.cycle.begins(now).then(|| self.handshake.output())?;
+        Some((output.to_vec(), (self.effect)(&self.handshake, output)))
+    }
+
+    fn poll_timeout(&self) -> Option<Instant> {
+        self.cycle.before(self.handshake.poll_timeout())
+    }
+
+    fn handle_input(&mut self, now: Instant, bytes: &[u8]) {
+        self.handshake.handle_input(now, bytes);
+    }
+
+    fn handle_timeout(&mut self, now: Instant) {
+        self.handshake.handle_timeout(now);
+    }
+
+    fn poll_event(&mut self) -> bool {
+        ended(self.handshake.poll_event().as_ref())
+    }
+}
+
 /// The clock of a bus that carries a process image.
-pub(crate) struct Cycle {
+struct Cycle {
     /// `None` at the end of the clock.
     next: Option<Instant>,
 }
@@ -120,7 +161,7 @@ impl Default for Cycle {
 
 impl Cycle {
     /// Whether a cycle begins at `now`.
-    pub(crate) fn begins(&mut self, now: Instant) -> bool {
+    fn begins(&mut self, now: Instant) -> bool {
         let begins = self.next.is_some_and(|next| now >= next);
         if begins {
             self.next =
@@ -130,7 +171,7 @@ impl Cycle {
     }
 
     /// A handshake's `deadline`, or the next cycle if that is sooner.
-    pub(crate) fn before(&self, deadline: Option<Instant>) -> Option<Instant> {
+    fn before(&self, deadline: Option<Instant>) -> Option<Instant> {
         deadline.map(|deadline| self.next.map_or(deadline, |next| next.min(deadline)))
     }
 }

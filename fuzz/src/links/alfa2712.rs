@@ -13,7 +13,7 @@ use alfa2712_codec::{
 use arbitrary::{Result, Unstructured};
 
 use super::{enip, modbus};
-use crate::ends::{self, Cycle, Effect, Host, Instrument, Serve, Served};
+use crate::ends::{self, Effect, Host, Instrument, Serve, Served};
 use crate::frames::{encoded, inspect, round_trip, show};
 use crate::link::Link;
 use crate::script::Piece;
@@ -123,7 +123,9 @@ struct Fieldbus(Settings);
 
 impl Link for Fieldbus {
     fn host(&self) -> Option<Box<dyn Host>> {
-        Some(Box::new(Plc { handshake: Handshake::new(self.0), cycle: Cycle::default() }))
+        Some(ends::plc(Handshake::new(self.0), |handshake, output| {
+            effect(handshake.settings(), output)
+        }))
     }
 
     fn instrument(&self) -> Option<Box<dyn Instrument>> {
@@ -173,39 +175,6 @@ impl Link for Fieldbus {
     fn is_reply(&self, bytes: &[u8]) -> bool {
         let settings = Settings::new().with_byte_order(self.0.byte_order());
         InputImage::decode(settings.with_model(self.0.model()), bytes).is_ok()
-    }
-}
-
-/// The handshake in a cyclic task.
-struct Plc {
-    handshake: Handshake,
-    cycle: Cycle,
-}
-
-impl Host for Plc {
-    fn submit(&mut self, u: &mut Unstructured<'_>) -> bool {
-        u.arbitrary().is_ok_and(|command| self.handshake.submit(command).is_ok())
-    }
-
-    fn poll_transmit(&mut self, now: Instant) -> Option<(Vec<u8>, Effect)> {
-        let output = self.cycle.begins(now).then(|| self.handshake.output())?;
-        Some((output.to_vec(), effect(self.handshake.settings(), output)))
-    }
-
-    fn poll_timeout(&self) -> Option<Instant> {
-        self.cycle.before(self.handshake.poll_timeout())
-    }
-
-    fn handle_input(&mut self, now: Instant, bytes: &[u8]) {
-        self.handshake.handle_input(now, bytes);
-    }
-
-    fn handle_timeout(&mut self, now: Instant) {
-        self.handshake.handle_timeout(now);
-    }
-
-    fn poll_event(&mut self) -> bool {
-        ends::ended(self.handshake.poll_event().as_ref())
     }
 }
 

@@ -9,7 +9,7 @@ use uwt600_proto::stream as strings;
 use uwt600_proto::{Address, Link as Kind, Parameter, Settings, Simulator, image, rtu, slave};
 
 use super::modbus;
-use crate::ends::{self, Cycle, Effect, Host, Instrument};
+use crate::ends::{self, Effect, Host, Instrument};
 use crate::frames::{encoded, inspect, round_trip};
 use crate::link::Link;
 use crate::script::Piece;
@@ -65,9 +65,7 @@ impl Link for Line {
                     Effect::runs_if(request.body != read)
                 })
             }
-            Kind::Image => {
-                Box::new(Plc { handshake: Handshake::new(settings), cycle: Cycle::default() })
-            }
+            Kind::Image => ends::plc(Handshake::new(settings), |_, output| image_effect(output)),
             _ => return None,
         })
     }
@@ -182,43 +180,14 @@ impl Link for Line {
     }
 }
 
-/// The handshake in a cyclic task.
-struct Plc {
-    handshake: Handshake,
-    cycle: Cycle,
-}
-
-impl Host for Plc {
-    fn submit(&mut self, u: &mut Unstructured<'_>) -> bool {
-        u.arbitrary().is_ok_and(|command| self.handshake.submit(command).is_ok())
-    }
-
-    fn poll_transmit(&mut self, now: Instant) -> Option<(Vec<u8>, Effect)> {
-        let bytes = self.cycle.begins(now).then(|| self.handshake.output())?;
-        let output = OutputImage::decode(bytes).expect("the output decodes");
-        let strict = encoded(OutputImage::MAX_LEN, |out| output.encode(out));
-        assert_eq!(strict.expect("the manual allows the output"), bytes);
-        let code = output.command.code();
-        let reads = (CommandCode::ReadPage1.code()..=CommandCode::ReadPage5.code()).contains(&code);
-        let runs = !reads && output.command != CommandCode::Release;
-        Some((bytes.to_vec(), Effect::Image { trigger: code, runs }))
-    }
-
-    fn poll_timeout(&self) -> Option<Instant> {
-        self.cycle.before(self.handshake.poll_timeout())
-    }
-
-    fn handle_input(&mut self, now: Instant, bytes: &[u8]) {
-        self.handshake.handle_input(now, bytes);
-    }
-
-    fn handle_timeout(&mut self, now: Instant) {
-        self.handshake.handle_timeout(now);
-    }
-
-    fn poll_event(&mut self) -> bool {
-        ends::ended(self.handshake.poll_event().as_ref())
-    }
+fn image_effect(bytes: &[u8]) -> Effect {
+    let output = OutputImage::decode(bytes).expect("the output decodes");
+    let strict = encoded(OutputImage::MAX_LEN, |out| output.encode(out));
+    assert_eq!(strict.expect("the manual allows the output"), bytes);
+    let code = output.command.code();
+    let reads = (CommandCode::ReadPage1.code()..=CommandCode::ReadPage5.code()).contains(&code);
+    let runs = !reads && output.command != CommandCode::Release;
+    Effect::Image { trigger: code, runs }
 }
 
 impl Instrument for Simulator {

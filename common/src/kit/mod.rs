@@ -3,15 +3,17 @@
 //! | to write | use |
 //! |---|---|
 //! | a field | [`code_table!`](crate::code_table), [`name_table!`](crate::name_table), [`ranged!`](crate::ranged), [`flag_set!`](crate::flag_set) |
-//! | `encode` and `decode` | [`Writer`], [`Reader`] |
+//! | `encode` and `decode` | [`Writer`], [`Reader`], [`byte_sum`], [`look_up!`](crate::look_up) |
 //! | a `Decoder` | a [`Grammar`] in a [`StreamDecoder`], and [`forward_decode!`](crate::forward_decode) |
 //! | a `Client` | an [`Engine`], or a [`modbus::Master`](crate::modbus::Master) |
 
+mod byte_sum;
 mod engine;
 mod exchange;
 mod flag_names;
 mod framer;
 mod grammar;
+mod look_up;
 mod macros;
 mod noise;
 mod reader;
@@ -23,6 +25,7 @@ mod writer;
 use core::fmt;
 
 pub use crate::decimal::check_comma;
+pub use byte_sum::byte_sum;
 pub use engine::Engine;
 pub use exchange::{Carrier, Exchange, Verdict};
 pub use framer::Framer;

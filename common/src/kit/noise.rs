@@ -35,11 +35,7 @@ impl Noise {
         if self.seen == ALL {
             return;
         }
-        for &byte in bytes.iter().filter(|byte| !matches!(byte, 0x00 | 0xFF)) {
-            self.seen |= NOT_IDLE
-                | if byte.count_ones() & 1 == 0 { EVEN } else { ODD }
-                | if byte & 0x80 == 0 { BIT_7_CLEAR } else { BIT_7_SET };
-        }
+        self.seen = bytes.iter().fold(self.seen, |seen, &byte| seen | traits(byte));
     }
 
     /// Whether the run is empty, or only what an idle bus adds.
@@ -58,4 +54,16 @@ impl Noise {
         }
         first.unwrap_or(DecodeError::new(0, "frame", Defect::NoFrame))
     }
+}
+
+#[inline]
+const fn traits(byte: u8) -> u8 {
+    crate::look_up!(byte, |byte| -> u8 {
+        let parity = if byte.count_ones() & 1 == 0 { EVEN } else { ODD };
+        match byte {
+            0x00 | 0xFF => 0,
+            0x01..0x80 => NOT_IDLE | parity | BIT_7_CLEAR,
+            0x80.. => NOT_IDLE | parity | BIT_7_SET,
+        }
+    })
 }

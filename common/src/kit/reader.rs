@@ -47,9 +47,15 @@ impl<'a> Reader<'a> {
     /// If fewer are left.
     #[inline]
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N], DecodeError> {
+        self.chunk().copied()
+    }
+
+    /// The same by reference, which lets the compiler follow each byte on its own.
+    #[inline]
+    pub(crate) fn chunk<const N: usize>(&mut self) -> Result<&'a [u8; N], DecodeError> {
         let (bytes, rest) = self.rest.split_first_chunk().ok_or_else(|| self.short_of(N))?;
         (self.rest, self.offset) = (rest, self.offset.wrapping_add(N));
-        Ok(*bytes)
+        Ok(bytes)
     }
 
     /// Takes one byte.
@@ -59,7 +65,7 @@ impl<'a> Reader<'a> {
     /// If none is left.
     #[inline]
     pub fn byte(&mut self) -> Result<u8, DecodeError> {
-        self.array().map(|[byte]| byte)
+        self.chunk().map(|&[byte]| byte)
     }
 
     #[inline]

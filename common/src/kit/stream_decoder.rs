@@ -38,6 +38,18 @@ struct Run {
     first_fault: Option<(u64, DecodeError)>,
 }
 
+impl Run {
+    /// A shorter run is not worth a search, which parses the frame after it once more.
+    const LONG: u64 = 8;
+
+    /// Whether it is long damage whose cause is known. The grammar has then forgotten what it
+    /// must, and further faults change nothing.
+    #[inline]
+    fn is_established(&self) -> bool {
+        self.len >= Self::LONG && self.first_fault.is_some() && !self.noise.is_idle()
+    }
+}
+
 impl<G: Grammar, const N: usize> StreamDecoder<G, N> {
     /// A decoder at the start of its streams.
     pub fn new(grammar: G) -> Self {
@@ -132,6 +144,9 @@ impl<const N: usize> Stream<N> {
                 }
                 break;
             }
+            if place.run.is_established() && framer.held().is_empty() {
+                place.search::<G, N>(grammar, source, input);
+            }
         }
         event
     }
@@ -188,6 +203,29 @@ impl Place {
             grammar.forget();
         }
         Some(skipped.len())
+    }
+
+    /// Skips all at the front of `input` that begins no frame, whatever follows it. The result is
+    /// that of [`advance`](Self::advance) on each byte, without its book-keeping.
+    #[inline(never)]
+    fn search<G: Grammar, const N: usize>(
+        &mut self,
+        grammar: &G,
+        source: Source,
+        input: &mut &[u8],
+    ) {
+        let mut rest = *input;
+        while !rest.is_empty() {
+            let window = Window { bytes: rest.get(..N).unwrap_or(rest), source, last: false };
+            let len = match &grammar.parse(window) {
+                Parse::Invalid(error) if !error.is_incomplete() => 1,
+                Parse::Noise(len) => (*len).max(1),
+                _ => break,
+            };
+            rest = rest.get(len..).unwrap_or_default();
+        }
+        self.skip(input.get(..input.len().saturating_sub(rest.len())).unwrap_or_default(), None);
+        *input = rest;
     }
 
     #[inline]

@@ -14,11 +14,13 @@
 //! # Ok::<(), gaugewire_common::DecodeError>(())
 //! ```
 
+mod crc;
 mod frame;
 mod listener;
 mod master;
 mod message;
 mod pdu;
+mod read_reply;
 mod register_map;
 mod registers;
 mod rtu;
@@ -31,6 +33,7 @@ pub use listener::Listener;
 pub use master::{Answer, Master};
 pub use message::{Body, Message};
 pub use pdu::{Exception, Function, Pdu};
+pub use read_reply::ReadReply;
 pub use register_map::{RegisterMap, Transfer};
 pub use registers::{Registers, Span};
 #[cfg(feature = "sim")]

@@ -4,8 +4,7 @@
     expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
 )]
 
-use crc::{CRC_16_MODBUS, Crc, Table};
-
+use super::crc::checksum;
 use super::frame::Envelope;
 use super::pdu::{EXCEPTION_BIT, READ, WRITE, odd_byte_count};
 use super::{Frame, Pdu, Registers, Sender, Span, UnitId};
@@ -14,9 +13,6 @@ use crate::{DecodeError, ValueError};
 
 const LAST_ADDRESS: u8 = 247;
 pub(super) const CRC_LEN: usize = 2;
-
-const CRC_LANES: usize = if cfg!(feature = "fast-crc") { 16 } else { 1 };
-static CRC: Crc<u16, Table<CRC_LANES>> = Crc::<u16, Table<CRC_LANES>>::new(&CRC_16_MODBUS);
 
 /// Checks that `unit` is one server on a serial line.
 pub(super) fn check_address(unit: UnitId) -> Result<(), ValueError> {
@@ -32,7 +28,7 @@ pub(super) fn write(frame: &Frame<'_>, out: &mut Writer<'_>) -> Result<(), Value
     }
     out.byte(frame.unit.0);
     frame.pdu.write(out);
-    out.bytes(&CRC.checksum(out.written()).to_le_bytes());
+    out.bytes(&checksum(out.written()).to_le_bytes());
     Ok(())
 }
 
@@ -52,7 +48,7 @@ pub(super) fn may_start(bytes: &[u8]) -> bool {
 #[cfg_attr(not(target_os = "none"), inline(always))]
 fn body_len(sender: Sender, bytes: &[u8]) -> Result<usize, DecodeError> {
     let mut header = Reader::new(bytes);
-    let [address, function] = header.array()?;
+    let &[address, function] = header.chunk()?;
     let broadcast =
         address == 0 && sender == Sender::Client && matches!(function, 5 | 6 | 15 | WRITE);
     if !(broadcast || (1..=LAST_ADDRESS).contains(&address)) {
@@ -69,7 +65,7 @@ fn body_len(sender: Sender, bytes: &[u8]) -> Result<usize, DecodeError> {
         },
         (Sender::Client, 1..=6) | (Sender::Server, 5 | 6 | 15 | WRITE) => Ok(6),
         (Sender::Client, 15 | WRITE) => {
-            let [_, _, high, low, count] = header.array()?;
+            let [_, _, high, low, count] = *header.chunk()?;
             let items = usize::from(u16::from_be_bytes([high, low]));
             let expected = if function == WRITE { items * 2 } else { items.div_ceil(8) };
             if expected != usize::from(count) {
@@ -94,7 +90,7 @@ pub(super) fn open(sender: Sender, bytes: &[u8]) -> Result<Envelope<'_>, DecodeE
     else {
         return Err(DecodeError::incomplete(len, bytes.len()));
     };
-    let (expected, found) = (CRC.checksum(body), u16::from_le_bytes(*crc));
+    let (expected, found) = (checksum(body), u16::from_le_bytes(*crc));
     if expected != found {
         return Err(DecodeError::checksum(body_len, expected, found));
     }

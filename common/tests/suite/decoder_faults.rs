@@ -113,6 +113,23 @@ fn a_damaged_frame_is_one_located_error_and_the_next_frame_decodes() {
 }
 
 #[test]
+fn a_long_run_of_false_starts_is_one_error_and_costs_no_frame_after_it() {
+    for pairs in [4, 5, 125, 126, 400] {
+        let noise = "F4 03 ".repeat(pairs);
+        let told = rtu(&format!("{Q} {noise} {R} {noise} {}", format!("{Q} {R} ").repeat(17)));
+        assert_eq!(told.len(), 4 + 2 * 17);
+        assert_eq!(
+            [&told[0], &told[2], &told[4], &told[5]],
+            ["request", "unpaired [42]", "request", "[42]"]
+        );
+        for (damage, start) in [(&told[1], 8), (&told[3], 15 + 2 * pairs)] {
+            assert!(damage.starts_with(&format!("checksum at byte {}:", start + 247)), "{damage}");
+            assert!(damage.ends_with(&format!("({} bytes skipped)", 2 * pairs)), "{damage}");
+        }
+    }
+}
+
+#[test]
 fn a_reply_is_not_paired_across_a_damaged_request() {
     for transcript in [
         format!("> {Q}\n> 01 03 00 09 00 01 54 09\n< {R}"),

@@ -4,7 +4,7 @@
 
 mod handler;
 
-use gaugewire_common::modbus::{Frame, Registers, Span};
+use gaugewire_common::modbus::{Frame, ReadReply, Registers, Span};
 use gaugewire_common::{
     Damage, Date, DateTime, Decimal, DecodeError, Instant, LinkOptions, Text, TimeOfDay, Value,
 };
@@ -21,6 +21,7 @@ fn main() -> ! {
     link_all!(
         Frame::decode,
         Frame::encode,
+        ReadReply::decode,
         Registers::new,
         Registers::count,
         Registers::get,

@@ -1,0 +1,58 @@
+//! The one frame that a poll waits for.
+#![cfg_attr(
+    not(target_os = "none"),
+    expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
+)]
+
+use super::pdu::READ;
+use super::{Frame, Framing, Pdu, Registers, Sender, UnitId};
+use crate::DecodeError;
+
+/// A server's reply to function 3.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct ReadReply<'a> {
+    /// The transaction number; `None` on RTU.
+    pub transaction: Option<u16>,
+    /// The server that answers.
+    pub unit: UnitId,
+    /// The values. The reply does not say of which registers.
+    pub registers: Registers<'a>,
+}
+
+impl<'a> ReadReply<'a> {
+    /// Reads the reply that fills `bytes`, as [`Frame::decode`] does.
+    ///
+    /// # Errors
+    ///
+    /// If it is incomplete, damaged or followed by more bytes, or is an exception or another
+    /// function's reply.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub fn decode(framing: Framing, bytes: &'a [u8]) -> Result<Self, DecodeError> {
+        // Once the framing and the function are known, the compiler drops the rest of the decoder.
+        match (framing, bytes) {
+            (Framing::Rtu, [_, READ, ..]) => Self::read(Framing::Rtu, bytes),
+            (Framing::Tcp, [_, _, _, _, _, _, _, READ, ..]) => Self::read(Framing::Tcp, bytes),
+            _ => Err(why_not(framing, bytes)),
+        }
+    }
+
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    fn read(framing: Framing, bytes: &'a [u8]) -> Result<Self, DecodeError> {
+        let Frame { transaction, unit, pdu } = Frame::decode(framing, Sender::Server, bytes)?;
+        let Pdu::ReadReply(registers) = pdu else { return Err(other_function(framing)) };
+        Ok(Self { transaction: (framing == Framing::Tcp).then_some(transaction), unit, registers })
+    }
+}
+
+/// Damage comes first, as it may be what changed the function.
+#[cold]
+fn why_not(framing: Framing, bytes: &[u8]) -> DecodeError {
+    Frame::decode(framing, Sender::Server, bytes).err().unwrap_or(other_function(framing))
+}
+
+#[inline]
+const fn other_function(framing: Framing) -> DecodeError {
+    DecodeError::rule(framing.header_len(), "an exception, or no reply to a read")
+}

@@ -38,11 +38,11 @@ impl ByteOrder {
     /// The DWord that these bytes spell.
     #[inline]
     pub const fn read(self, bytes: [u8; 4]) -> u32 {
-        let dword = u32::from_be_bytes(bytes);
+        let dword = u32::from_le_bytes(bytes);
         // Two selections in place of four branches, so that a loop over DWords can be vectorised.
-        let dword =
-            if matches!(self, Self::Badc | Self::Dcba) { dword.swap_bytes() } else { dword };
-        if matches!(self, Self::Badc | Self::Cdab) { dword.rotate_left(16) } else { dword }
+        let swapped = (dword & 0x00FF_00FF) << 8 | (dword >> 8) & 0x00FF_00FF;
+        let dword = if matches!(self, Self::Abcd | Self::Cdab) { swapped } else { dword };
+        if matches!(self, Self::Abcd | Self::Badc) { dword.rotate_left(16) } else { dword }
     }
 
     /// The bytes of a DWord.

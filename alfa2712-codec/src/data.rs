@@ -123,17 +123,16 @@ plain_types! {
 
 impl Data {
     /// Reads the payload that `query` gives.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn from_payload(query: Query, payload: Payload) -> Self {
-        if let Query::Weights(kind, format) = query {
-            return Self::Weights(Weights::from_payload(kind, format, payload));
-        }
         Self::typed(query, payload).unwrap_or(Self::Other { code: query.code(), dwords: payload })
     }
 
     fn typed(query: Query, payload: Payload) -> Option<Self> {
         let [first, second, _] = payload;
         Some(match query {
+            Query::Weights(kind, format) => {
+                Self::Weights(Weights::from_payload(kind, format, payload))
+            }
             Query::Sensors(kind, format) => {
                 Self::Sensors(Sensors::from_payload(kind, format, payload))
             }
@@ -170,7 +169,7 @@ impl Data {
                 Self::Scale { channel, stage, scale: Scale::from_payload(payload)? }
             }
             Query::Template(echo) if payload == TEMPLATE => Self::Template(echo),
-            Query::Weights(..) | Query::Template(_) | Query::Other { .. } => return None,
+            Query::Template(_) | Query::Other { .. } => return None,
         })
     }
 

@@ -7,10 +7,13 @@
 use core::fmt;
 
 use gaugewire_common::kit::Writer;
-use gaugewire_common::{DecodeError, EncodeError, Fields, Reading, Readings, ValueError};
+use gaugewire_common::{DecodeError, EncodeError, Fields, Reading, Readings, ValueError, look_up};
 
-use crate::byte_order::Lanes;
-use crate::{Action, ActionCode, ByteOrder, ChannelStatus, CommandStatus, Data, Query, query};
+use crate::byte_order::{Lanes, Payload};
+use crate::{
+    Action, ActionCode, ByteOrder, ChannelStatus, CommandStatus, Data, Format, Query, WeightKind,
+    Weights, query,
+};
 
 /// The bytes of a PGM frame.
 pub(crate) const FRAME_LEN: usize = 16;
@@ -19,8 +22,18 @@ pub(crate) const FRAME_LEN: usize = 16;
 fn read_dwords(order: ByteOrder, bytes: &[u8]) -> Result<[u32; 4], DecodeError> {
     DecodeError::check_len(FRAME_LEN, bytes.len())?;
     let dwords = bytes.as_chunks().0.first_chunk();
-    let [a, b, c, d] = *dwords.ok_or(DecodeError::incomplete(FRAME_LEN, bytes.len()))?;
-    Ok([order.read(a), order.read(b), order.read(c), order.read(d)])
+    let dwords = dwords.ok_or(DecodeError::incomplete(FRAME_LEN, bytes.len()))?;
+    // The order of Modbus has a copy of its own, with no branch in it.
+    Ok(if order == ByteOrder::Cdab {
+        in_order(ByteOrder::Cdab, dwords)
+    } else {
+        in_order(order, dwords)
+    })
+}
+
+#[cfg_attr(not(target_os = "none"), inline(always))]
+const fn in_order(order: ByteOrder, &[a, b, c, d]: &[[u8; 4]; 4]) -> [u32; 4] {
+    [order.read(a), order.read(b), order.read(c), order.read(d)]
 }
 
 /// Writes DWords, and returns their length in bytes.
@@ -40,6 +53,68 @@ struct Coded<T>(u8, T);
 impl<T: fmt::Display> fmt::Display for Coded<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:#04X} {}", self.0, self.1)
+    }
+}
+
+/// The DWords of an input frame that has passed its checks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub(crate) struct RawFrame {
+    head: u32,
+    payload: Payload,
+}
+
+impl RawFrame {
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub(crate) fn read(order: ByteOrder, bytes: &[u8]) -> Result<Self, DecodeError> {
+        let [head, payload @ ..] = read_dwords(order, bytes)?;
+        // The template's last DWord is 0x3F000000 in the right order only.
+        if matches!(payload, [_, _, 0x3F | 0x3F00 | 0x3F_0000])
+            && let Some(found) = ByteOrder::detect(bytes)
+        {
+            return Err(DecodeError::rule(4, other_order(found)));
+        }
+        Ok(Self { head, payload })
+    }
+
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub(crate) fn weights(self) -> Option<Weights> {
+        let [code, status, ..] = self.head.to_le_bytes();
+        if CommandStatus::from_bits_retain(status).contains(CommandStatus::INVALID_QUERY) {
+            return None;
+        }
+        let (kind, format) = look_up!(code, |code| -> Option<(WeightKind, Format)> {
+            match Query::from_codes(code, 0) {
+                Query::Weights(kind, format) => Some((kind, format)),
+                _ => None,
+            }
+        })?;
+        Some(Weights::from_payload(kind, format, self.payload))
+    }
+
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub(crate) fn typed(self) -> InputFrame {
+        let [_, second, action, channels] = self.head.to_le_bytes();
+        let data = self.weights().map_or_else(|| self.other_data(), Data::Weights);
+        let is_template = matches!(data, Data::Template(_));
+        InputFrame {
+            status: CommandStatus::from_bits_retain(if is_template { 0 } else { second }),
+            action: ActionCode::from_code(action),
+            channels: ChannelStatus::from_bits_retain(channels),
+            data,
+        }
+    }
+
+    fn other_data(self) -> Data {
+        let [code, second, ..] = self.head.to_le_bytes();
+        let status = CommandStatus::from_bits_retain(second);
+        let query = Query::from_codes(code, if code == query::TEMPLATE { second } else { 0 });
+        let unusable = code != query::TEMPLATE && status.contains(CommandStatus::INVALID_QUERY);
+        if unusable || query.hides_selector() {
+            Data::Other { code, dwords: self.payload }
+        } else {
+            Data::from_payload(query, self.payload)
+        }
     }
 }
 
@@ -78,27 +153,7 @@ impl InputFrame {
     /// If there are not 16 bytes, or they are the template in another byte order.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn decode(order: ByteOrder, bytes: &[u8]) -> Result<Self, DecodeError> {
-        let [head, payload @ ..] = read_dwords(order, bytes)?;
-        // The template's last DWord is 0x3F000000 in the right order only.
-        if matches!(payload, [_, _, 0x3F | 0x3F00 | 0x3F_0000])
-            && let Some(found) = ByteOrder::detect(bytes)
-        {
-            return Err(DecodeError::rule(4, other_order(found)));
-        }
-        let [code, second, action, channels] = head.to_le_bytes();
-        let mut status = CommandStatus::from_bits_retain(second);
-        let query = Query::from_codes(code, if code == query::TEMPLATE { second } else { 0 });
-        let unusable = code != query::TEMPLATE && status.contains(CommandStatus::INVALID_QUERY);
-        let data = if unusable || query.hides_selector() {
-            Data::Other { code, dwords: payload }
-        } else {
-            Data::from_payload(query, payload)
-        };
-        if matches!(data, Data::Template(_)) {
-            status = CommandStatus::empty();
-        }
-        let channels = ChannelStatus::from_bits_retain(channels);
-        Ok(Self { status, action: ActionCode::from_code(action), channels, data })
+        RawFrame::read(order, bytes).map(RawFrame::typed)
     }
 
     /// Reads captures in the form that `selected` asks for, since the frame does not show its

@@ -4,9 +4,8 @@
     expect(clippy::inline_always, reason = "it runs for every frame; firmware prefers size")
 )]
 
-use gaugewire_common::modbus::{Frame, Pdu, Sender};
 use gaugewire_common::{
-    DecodeError, Defect, EncodeError, Explain, Fields, List, Reading, Readings, ValueError,
+    DecodeError, EncodeError, Explain, Fields, List, Reading, Readings, ValueError,
 };
 
 use crate::byte_order::Lanes;
@@ -23,7 +22,7 @@ pub type ImageBytes = List<u8, IMAGE_LEN>;
 /// Cuts an image into its PGM frame and its window. With a layout, `expected` is its length, but a
 /// PGM frame may still come alone.
 #[cfg_attr(not(target_os = "none"), inline(always))]
-fn cut<'a>(
+pub(crate) fn cut<'a>(
     settings: &Settings,
     expected: fn(&Settings) -> usize,
     bytes: &'a [u8],
@@ -38,7 +37,10 @@ fn cut<'a>(
 }
 
 #[inline]
-fn window_dwords<'a>(settings: &Settings, window: &'a [u8]) -> Result<&'a [[u8; 4]], DecodeError> {
+pub(crate) fn window_dwords<'a>(
+    settings: &Settings,
+    window: &'a [u8],
+) -> Result<&'a [[u8; 4]], DecodeError> {
     let at = settings.frame_len();
     match window.as_chunks() {
         (whole, []) if whole.len() <= DwordCount::MAX.get().into() => Ok(whole),
@@ -64,46 +66,6 @@ fn read_window(settings: &Settings, window: &[u8]) -> Result<Dwords, DecodeError
         order => Dwords::try_from_iter(read(order)),
     }
     .map_err(|_| window_too_long(settings.frame_len()))
-}
-
-impl InputFrame {
-    /// Reads the Modbus reply that fills `bytes`, taken to be of a PGM port from register 0: its
-    /// frame, and the DWords of any window after it. It makes the checks of
-    /// [`Message::decode`](crate::Message::decode) and is quicker, as it copies no image.
-    ///
-    /// # Errors
-    ///
-    /// If the reply is incomplete or damaged, is an exception, or does not suit `settings`.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    pub fn decode_reply(
-        settings: Settings,
-        bytes: &[u8],
-    ) -> Result<(Self, impl ExactSizeIterator<Item = u32>), DecodeError> {
-        let (framing, order) = (settings.framing(), settings.byte_order());
-        let header = framing.header_len();
-        let Pdu::ReadReply(registers) = Frame::decode(framing, Sender::Server, bytes)?.pdu else {
-            return Err(DecodeError::rule(header, "an exception, or no reply to a read"));
-        };
-        let registers = registers.as_bytes();
-        // The frame is whole, so registers that are too few are not waited for.
-        let in_reply = |error: DecodeError| match error.defect() {
-            Defect::Incomplete { needed, .. } => DecodeError::mismatch(
-                header.saturating_add(1),
-                "byte count",
-                needed as usize,
-                registers.len(),
-            ),
-            _ => error.after(header).after(2),
-        };
-        let (Some(frame), window) =
-            cut(&settings, Settings::input_len, registers).map_err(in_reply)?
-        else {
-            return Err(in_reply(DecodeError::rule(0, "a FIXED port has no PGM frame")));
-        };
-        let window = window_dwords(&settings, window).map_err(in_reply)?;
-        let frame = Self::decode(order, frame).map_err(in_reply)?;
-        Ok((frame, window.iter().map(move |bytes| order.read(*bytes))))
-    }
 }
 
 /// A window of at least one DWord.
@@ -165,7 +127,10 @@ impl InputImage {
     pub(crate) fn read(settings: &Settings, bytes: &[u8]) -> Result<Self, DecodeError> {
         let order = settings.byte_order();
         let (frame, window) = cut(settings, Settings::input_len, bytes)?;
-        let frame = frame.map(|frame| InputFrame::decode(order, frame)).transpose()?;
+        let frame = match frame {
+            Some(frame) => Some(InputFrame::decode(order, frame)?),
+            None => None,
+        };
         if window.is_empty() {
             return Ok(Self { order, frame, shared: None });
         }

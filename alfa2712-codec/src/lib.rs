@@ -21,6 +21,7 @@
 //! | EtherNet/IP | [`enip`] |
 //! | a PLC's cyclic images, or your own Modbus stack | [`Handshake`]; or [`InputImage`] and [`OutputImage`] alone |
 //! | a Modbus frame, or a stream of them | [`Message`], [`Decoder`] |
+//! | a reply to your own poll, and little time | [`ReplyView`] |
 //! | a scale to calibrate | [`Calibration`] |
 //! | several values to read in one image | [`shared_memory`] |
 //! | no instrument | `Simulator` and `Instrument`, with the feature `sim` |
@@ -70,6 +71,7 @@ mod image;
 mod message;
 mod number;
 mod query;
+mod reply_view;
 mod selection;
 mod sensors;
 mod settings;
@@ -106,6 +108,7 @@ pub use image::{ImageBytes, InputImage, OutputImage};
 pub use message::{Content, Message};
 pub use number::{Format, Number};
 pub use query::Query;
+pub use reply_view::ReplyView;
 pub use sensors::{SensorKind, Sensors};
 pub use settings::{FrameModel, Settings};
 #[cfg(feature = "sim")]

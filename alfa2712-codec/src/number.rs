@@ -55,6 +55,14 @@ impl Number {
         }
     }
 
+    #[inline]
+    pub(crate) const fn negated(self) -> Self {
+        match self {
+            Self::Float(value) => Self::Float(Float32::from_bits(value.to_bits() ^ SIGN)),
+            Self::Integer(digits) => Self::Integer(digits.wrapping_neg()),
+        }
+    }
+
     /// The value, where an integer has `decimals` decimals, 7 at most.
     #[inline]
     pub(crate) fn value(self, decimals: u8) -> Value {

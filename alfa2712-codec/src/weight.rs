@@ -6,7 +6,7 @@
 
 use core::fmt;
 
-use gaugewire_common::{Flags, Float32, Quantity, Reading, Readings, Unit, ValueError};
+use gaugewire_common::{Flags, Quantity, Reading, Readings, Unit, ValueError, look_up};
 
 use crate::byte_order::{Lanes, Payload, join, split};
 use crate::number::SIGN;
@@ -25,6 +25,19 @@ gaugewire_common::name_table! {
         PendingGross => "pending_gross",
         /// The tare.
         Tare => "tare",
+    }
+}
+
+impl WeightKind {
+    /// The quantity of its readings, and the flags that they all have.
+    #[inline]
+    fn meaning(self) -> (Quantity, Flags) {
+        match self {
+            Self::Net => (Quantity::Net, Flags::empty()),
+            Self::Gross => (Quantity::Gross, Flags::empty()),
+            Self::PendingGross => (Quantity::Gross, Flags::ADJUSTING),
+            Self::Tare => (Quantity::Tare, Flags::empty()),
+        }
     }
 }
 
@@ -127,30 +140,23 @@ impl WeightStatus {
         Self(u16::from(decimals) | u16::from(unit.code()) << UNIT_SHIFT | flags.bits())
     }
 
-    /// Each byte of the word is looked up, which is quicker than testing ten bits.
+    /// The flags and the unit of a reading. Each byte of the word is looked up, which is quicker
+    /// than testing ten bits.
     #[inline]
-    fn reading_flags(self) -> Flags {
+    fn meaning(self) -> (Flags, Option<Unit>) {
+        let [low, high] = self.0.to_le_bytes();
         // The low byte says nothing of ENABLED, so it is looked up as that of an enabled channel.
-        static LOW: [Flags; 256] = WeightStatus::table(WeightFlags::ENABLED.bits(), 1);
-        static HIGH: [Flags; 256] = WeightStatus::table(0, 1 << 8);
-        if cfg!(target_os = "none") {
-            return self.meaning();
-        }
-        let [high, low] = self.0.to_be_bytes().map(usize::from);
-        LOW.get(low).zip(HIGH.get(high)).map_or(Flags::UNKNOWN_STATUS, |(low, high)| *low | *high)
+        let more = look_up!(low, |low| -> Flags {
+            WeightStatus(WeightFlags::ENABLED.bits() | low as u16).reading_flags()
+        });
+        let (flags, unit) = look_up!(high, |high| -> (Flags, Option<Unit>) {
+            let status = WeightStatus((high as u16) << 8);
+            (status.reading_flags(), status.unit().unit())
+        });
+        (flags | more, unit)
     }
 
-    const fn table(mut word: u16, step: u16) -> [Flags; 256] {
-        let mut table = [Flags::empty(); 256];
-        let mut rest: &mut [Flags] = &mut table;
-        while let [flags, later @ ..] = rest {
-            *flags = Self(word).meaning();
-            (rest, word) = (later, word.wrapping_add(step));
-        }
-        table
-    }
-
-    const fn meaning(self) -> Flags {
+    const fn reading_flags(self) -> Flags {
         const fn when(condition: bool, flag: Flags) -> Flags {
             if condition { flag } else { Flags::empty() }
         }
@@ -205,6 +211,20 @@ impl TryFrom<StatusParts> for WeightStatus {
 /// finest step to the limit of the integer form.
 const POSSIBLE: core::ops::Range<u32> = 1e-13_f32.to_bits()..2_147_483_648_f32.to_bits();
 
+/// The number and flags of a weight whose status says that it is negative.
+#[inline]
+fn below_zero(quantity: Quantity, number: Number, flags: Flags) -> (Number, Flags) {
+    match quantity {
+        _ if number.to_dword().cast_signed() <= 0 => (number, flags),
+        Quantity::Tare => (number, flags),
+        // Under a tare, the manual leaves open whether the sign bit is the gross's or the net's.
+        Quantity::Gross if flags.contains(Flags::TARED) => {
+            (number.negated(), flags | Flags::DOUBTFUL)
+        }
+        _ => (number.negated(), flags),
+    }
+}
+
 plain_types! {
     /// One channel's weight as it stands on the wire. [`reading`](Self::reading) tells what it is
     /// worth.
@@ -224,36 +244,24 @@ impl Weight {
     /// can give, as comes of a wrong byte order, is bad.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn reading(self, kind: WeightKind, channel: Channel) -> Reading {
-        let Self { status, number } = self;
-        let mut flags = status.reading_flags();
-        let negate = status.flags().contains(WeightFlags::NEGATIVE)
-            && kind != WeightKind::Tare
-            && number.to_dword().cast_signed() > 0;
-        let number = match number {
-            Number::Float(value) => {
-                let magnitude = value.to_bits() & !SIGN;
-                if value.is_finite() && magnitude != 0 && !POSSIBLE.contains(&magnitude) {
-                    flags |= Flags::OUT_OF_RANGE;
-                }
-                Number::Float(if negate { Float32::from_bits(magnitude | SIGN) } else { value })
+        let Self { status, mut number } = self;
+        let ((quantity, always), (mut flags, unit)) = (kind.meaning(), status.meaning());
+        flags |= always;
+        if status.flags().contains(WeightFlags::NEGATIVE) {
+            (number, flags) = below_zero(quantity, number, flags);
+        }
+        let magnitude = number.to_dword() & !SIGN;
+        let reading = match number {
+            Number::Float(value) if POSSIBLE.contains(&magnitude) => {
+                Reading::new(quantity, value, flags)
             }
-            Number::Integer(digits) if negate => Number::Integer(digits.wrapping_neg()),
-            Number::Integer(_) => number,
+            Number::Float(value) if magnitude != 0 && value.is_finite() => {
+                Reading::bad(quantity, flags | Flags::OUT_OF_RANGE)
+            }
+            _ => Reading::new(quantity, number.value(status.decimals()), flags),
         };
-        let quantity = match kind {
-            WeightKind::Net => Quantity::Net,
-            WeightKind::Tare => Quantity::Tare,
-            WeightKind::Gross | WeightKind::PendingGross => Quantity::Gross,
-        };
-        if kind == WeightKind::PendingGross {
-            flags |= Flags::ADJUSTING;
-        }
-        // Under a tare, the manual leaves open whether the sign bit is the gross's or the net's.
-        if negate && quantity == Quantity::Gross && flags.contains(Flags::TARED) {
-            flags |= Flags::DOUBTFUL;
-        }
-        Reading::new(quantity, number.value(status.decimals()), flags)
-            .with_unit(status.unit().unit())
+        reading
+            .with_unit(unit)
             .with_channel(channel.number())
             .with_code(status.bits())
             .with_display_decimals(status.decimals())

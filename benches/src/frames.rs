@@ -43,19 +43,19 @@ pub fn check_alfa(reply: &[u8], registers: &[u8]) {
         let sign = if status & 0x08 == 0 { 1.0 } else { -1.0 };
         (status & 0x40 == 0).then(|| sign * f64::from(f32::from_bits(bits)))
     };
-    let (frame, shared) = alfa::InputFrame::decode_reply(alfa::Settings::new(), reply).unwrap();
-    assert_eq!(values(&frame), [weight(dwords[1], dwords[2]), weight(dwords[1] >> 16, dwords[3])]);
-    assert_eq!(shared.collect::<Vec<_>>(), dwords[4..]);
+    let view = alfa::ReplyView::decode(alfa::Settings::new(), reply).unwrap();
+    assert_eq!(
+        values(&view.weights()),
+        [weight(dwords[1], dwords[2]), weight(dwords[1] >> 16, dwords[3])]
+    );
+    assert_eq!(view.window().collect::<Vec<_>>(), dwords[4..]);
 }
 
 /// Each of `replies` to two readings, and its shared DWords in the host's byte order.
 pub fn alfa(replies: &[Vec<u8>]) -> Work {
     Work::per_frame(replies, alfa::Settings::new(), |settings, reply| {
-        let Ok((alfa::InputFrame { data: alfa::Data::Weights(weights), .. }, window)) =
-            alfa::InputFrame::decode_reply(*settings, reply)
-        else {
-            return false;
-        };
+        let Ok(view) = alfa::ReplyView::decode(*settings, reply) else { return false };
+        let (Some(weights), window) = (view.weights(), view.window()) else { return false };
         keep(weights.reading(alfa::Channel::One));
         keep(weights.reading(alfa::Channel::Two));
         if window.len() > 0 {
@@ -71,8 +71,8 @@ pub fn alfa(replies: &[Vec<u8>]) -> Work {
 pub fn alfa_message(replies: &[Vec<u8>]) -> Work {
     for reply in replies {
         let settings = alfa::Settings::new();
-        let (frame, _) = alfa::InputFrame::decode_reply(settings, reply).unwrap();
-        assert_eq!(values(&alfa::Message::decode(settings, reply).unwrap()), values(&frame));
+        let weights = alfa::ReplyView::decode(settings, reply).unwrap().weights();
+        assert_eq!(values(&alfa::Message::decode(settings, reply).unwrap()), values(&weights));
     }
     Work::per_frame(replies, alfa::Settings::new(), |settings, reply| {
         let Ok(message) = &alfa::Message::decode(*settings, reply) else { return false };
@@ -140,8 +140,7 @@ fn bextra_weight(
     settings: bextra_fluxo::Settings,
     reply: &[u8],
 ) -> Option<(Quantity, Option<i64>)> {
-    let message = bextra_fluxo::Message::decode(settings, Source::Instrument, reply);
-    let reading = message.as_ref().ok()?.readings().next()?;
+    let reading = bextra_fluxo::WeightReply::decode(settings, reply).ok()?.reading();
     let digits = match reading.value() {
         Some(Value::Decimal(weight)) => Some(weight.mantissa()),
         _ => None,
@@ -159,6 +158,22 @@ pub fn bextra() -> Pair {
         ours: Work::per_frame(&replies, bextra_settings(), |it, reply| bextra_weight(*it, reply)),
         by_hand: Work::per_frame(&replies, (), |(), reply| by_hand::bextra(reply)),
     }
+}
+
+/// The same replies to whole readings, by way of a `Message`.
+pub fn bextra_message() -> Work {
+    use bextra_fluxo::{Message, WeightReply};
+
+    let replies = traffic::varied(traffic::bextra_reply);
+    for reply in &replies {
+        let message = Message::decode(bextra_settings(), Source::Instrument, reply).unwrap();
+        let direct = WeightReply::decode(bextra_settings(), reply).unwrap();
+        assert!(message.readings().eq(direct.readings()));
+    }
+    Work::per_frame(&replies, bextra_settings(), |settings, reply| {
+        let message = Message::decode(*settings, Source::Instrument, reply);
+        message.as_ref().map(|message| message.readings().for_each(keep)).is_ok()
+    })
 }
 
 #[inline]

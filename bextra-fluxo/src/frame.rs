@@ -1,6 +1,6 @@
 //! The 11 bytes that every message has, and the digits in them.
 
-use gaugewire_common::kit::Writer;
+use gaugewire_common::kit::{Writer, byte_sum};
 use gaugewire_common::{DecodeError, EncodeError};
 
 use crate::Digits;
@@ -46,11 +46,10 @@ impl Frame {
     #[inline]
     pub(crate) fn parse(bytes: &[u8]) -> Result<Self, DecodeError> {
         match (bytes.first(), bytes.first_chunk::<LEN>()) {
-            (_, Some(&[STX, body @ .., high, low])) => {
-                let (frame, found) = (Self(body), u16::from_be_bytes([high, low]));
-                match frame.sum() {
-                    sum if sum == found => Ok(frame),
-                    sum => Err(DecodeError::checksum(SUM_AT, sum, found)),
+            (_, Some([STX, body @ .., high, low])) => {
+                match (sum(body), u16::from_be_bytes([*high, *low])) {
+                    (sum, found) if sum == found => Ok(Self(*body)),
+                    (sum, found) => Err(DecodeError::checksum(SUM_AT, sum, found)),
                 }
             }
             (Some(&first), _) if first != STX => Err(DecodeError::byte(0, "STX (0x02)", first)),
@@ -69,13 +68,8 @@ impl Frame {
         let mut writer = Writer::new(out);
         writer.byte(STX);
         writer.bytes(&self.0);
-        writer.bytes(&self.sum().to_be_bytes());
+        writer.bytes(&sum(&self.0).to_be_bytes());
         writer.finish()
-    }
-
-    #[inline]
-    fn sum(self) -> u16 {
-        self.0.iter().fold(STX.into(), |sum: u16, &byte| sum.wrapping_add(byte.into()))
     }
 
     #[inline]
@@ -108,20 +102,41 @@ impl Frame {
     /// The number whose digits, all in the form of the first, run from offset `AT` to the sum.
     #[inline]
     pub(crate) fn number<const AT: usize>(self) -> Result<u32, DecodeError> {
-        const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+        self.number_in(AT, const { 0x0101_0101_0101_0101 << (8 * (AT - CODE_AT)) })
+    }
+
+    /// `each` has a 1 in each byte from offset `at` on.
+    #[cfg_attr(
+        not(target_os = "none"),
+        expect(clippy::inline_always, reason = "it runs for every frame; firmware keeps one copy"),
+        inline(always)
+    )]
+    fn number_in(self, at: usize, each: u64) -> Result<u32, DecodeError> {
         // All digits are checked and added up at once, as the bytes of one word, first byte lowest.
-        let (word, skipped) = (u64::from_le_bytes(self.0), 8 * (AT - CODE_AT));
-        let zeros = if (word >> skipped) & 0xFF <= 9 { 0 } else { 0x30 * EACH_BYTE };
-        let digits = (word ^ zeros) & (u64::MAX << skipped);
-        let over_nine = (digits | digits.wrapping_add(6 * EACH_BYTE)) & (0xF0 * EACH_BYTE);
-        if over_nine != 0 {
-            let index = (over_nine.trailing_zeros() / 8) as usize;
-            let found = self.0.get(index).copied().unwrap_or_default();
-            return Err(DecodeError::byte(CODE_AT + index, "a digit", found));
-        }
-        let pairs = (digits.wrapping_mul((10 << 8) + 1) >> 8) & 0x00FF_00FF_00FF_00FF;
-        let fours = (pairs.wrapping_mul((100 << 16) + 1) >> 16) & 0x0000_FFFF_0000_FFFF;
-        Ok((fours.wrapping_mul((10_000 << 32) + 1) >> 32) as u32)
+        let word = u64::from_le_bytes(self.0);
+        let all = |byte: u64| each.wrapping_mul(byte);
+        let counted_from = |zero: u8| {
+            let digits = (word ^ all(zero.into())) & all(0xFF);
+            let over_nine = (digits | digits.wrapping_add(all(6))) & all(0xF0);
+            (over_nine == 0).then_some(digits)
+        };
+        let Some(digits) = counted_from(b'0').or_else(|| counted_from(0)) else {
+            return Err(self.first_non_digit(at));
+        };
+        let [a, b, c, d, last @ ..] = digits.to_le_bytes();
+        let first = if at >= VALUE_AT { d.into() } else { four_digits([a, b, c, d]) };
+        Ok(first.wrapping_mul(10_000).wrapping_add(four_digits(last)))
+    }
+
+    /// Says where [`number`](Self::number) has failed.
+    #[cold]
+    #[inline]
+    fn first_non_digit(self, at: usize) -> DecodeError {
+        let field = self.0.get(at.wrapping_sub(CODE_AT)..).unwrap_or_default();
+        let zero = if matches!(field, [0..=9, ..]) { 0 } else { b'0' };
+        let good = field.iter().position(|byte| byte ^ zero > 9).unwrap_or_default();
+        let found = field.get(good).copied().unwrap_or_default();
+        DecodeError::byte(at.wrapping_add(good), "a digit", found)
     }
 
     /// Whether a digit stands in place of the code, as in the replies to 60h and 67h.
@@ -135,6 +150,18 @@ impl Frame {
     pub(crate) const fn is_listed(self) -> bool {
         matches!(self.code(), code::CYCLES..=code::STOP_NOW)
     }
+}
+
+#[inline]
+fn sum(body: &[u8]) -> u16 {
+    byte_sum(body).wrapping_add(STX.into())
+}
+
+/// The number of four digits from 0 to 9. Each product adds neighbours in pairs.
+#[inline]
+const fn four_digits(digits: [u8; 4]) -> u32 {
+    let pairs = (u32::from_le_bytes(digits).wrapping_mul((10 << 8) + 1) >> 8) & 0x00FF_00FF;
+    pairs.wrapping_mul((100 << 16) + 1) >> 16
 }
 
 /// How many bytes at the front cannot begin a frame; `None` if one may begin there.

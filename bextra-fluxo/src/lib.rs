@@ -16,6 +16,7 @@
 //! | to | use |
 //! |---|---|
 //! | encode or decode one frame | [`Message`], which holds a [`Request`] or a [`Response`] |
+//! | decode only weights, in the least time | [`WeightReply`] |
 //! | follow a byte stream | [`Decoder`] |
 //! | poll or command scales | [`Client`], with [`Command`], [`Reply`] and [`Refusal`] |
 //! | log each finished cycle once | [`Recorder`], which yields each [`Record`] in an [`Entry`] |
@@ -43,6 +44,7 @@ mod settings;
 #[cfg(feature = "sim")]
 mod simulator;
 mod weight;
+mod weight_reply;
 
 pub use gaugewire_common::{self as common, prelude};
 
@@ -59,3 +61,4 @@ pub use settings::{Decimals, Digits, Settings, Topology};
 #[cfg(feature = "sim")]
 pub use simulator::{Scale, Simulator};
 pub use weight::{Weight, WeightStatus};
+pub use weight_reply::{WeightKind, WeightReply};

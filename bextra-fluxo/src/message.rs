@@ -7,9 +7,8 @@
 use gaugewire_common::{DecodeError, EncodeError, Reading, Readings, Source, ValueError};
 
 use crate::frame::{self, Frame, code, write_digits};
-use crate::request::{FILLER, has_filler};
-use crate::response::is_weight;
-use crate::{Address, Count, Request, Response, Settings};
+use crate::request::has_filler;
+use crate::{Address, Count, Request, Response, Settings, WeightReply};
 
 /// What one frame says.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -93,10 +92,9 @@ impl Message {
         source: Source,
         frame: Frame,
     ) -> Result<Self, DecodeError> {
-        if source == Source::Instrument && is_weight(frame.code()) && frame.status() != FILLER {
-            let address = Address::from_code(frame.address())?;
-            let response = Response::read_weight(settings, frame)?;
-            return Ok(Self::Response { address, response });
+        if let (Source::Instrument, Some(kind)) = (source, WeightReply::kind_of(frame)) {
+            let WeightReply { address, weight, .. } = WeightReply::read(settings, kind, frame)?;
+            return Ok(Self::Response { address, response: kind.response(weight) });
         }
         Self::read_other(settings, source, frame)
     }

@@ -11,7 +11,7 @@ use gaugewire_common::{
 use crate::frame::{ADDRESS_AT, CODE_AT, Frame, STATUS_AT, code, write_digits};
 use crate::request::{CLEAR_TOTALS_WORD, FILLER, TARE_WORD, UNKNOWN_WORD, has_filler};
 use crate::weight::read_load;
-use crate::{Address, Count, Load, Request, ScaleCount, Settings, Total, Weight};
+use crate::{Address, Count, Load, Request, ScaleCount, Settings, Total, Weight, WeightKind};
 
 /// The status with which a command is acknowledged.
 const DONE: u8 = 0x30;
@@ -119,19 +119,11 @@ impl Response {
         }
     }
 
-    /// Reads a frame whose code [`is_weight`].
-    #[inline]
-    pub(crate) fn read_weight(settings: Settings, frame: Frame) -> Result<Self, DecodeError> {
-        let weight = Weight::read(settings, frame)?;
-        Ok(match frame.code() {
-            code::GROSS => Self::Gross(weight),
-            code::TARE => Self::Tare(weight),
-            _ => Self::Net(weight),
-        })
-    }
-
     /// Reads a frame that says by itself what it is.
     pub(crate) fn read(settings: Settings, frame: Frame) -> Result<Self, DecodeError> {
+        if let Some(kind) = WeightKind::of(frame.code()) {
+            return Weight::read(settings, frame).map(|weight| kind.response(weight));
+        }
         let done = |response| match frame.status() {
             DONE => Ok(response),
             other => Err(DecodeError::byte(STATUS_AT, "the acknowledgement 0x30", other)),
@@ -139,7 +131,6 @@ impl Response {
         match frame.code() {
             code::TIME => read_time(frame).map(Self::Time),
             code::DATE => read_date(frame).map(Self::Date),
-            code if is_weight(code) => Self::read_weight(settings, frame),
             code::CLEAR => match frame.value() {
                 TARE_WORD => done(Self::Tared),
                 CLEAR_TOTALS_WORD => done(Self::TotalsCleared),
@@ -232,12 +223,6 @@ impl Readings for Response {
     fn readings(&self) -> impl Iterator<Item = Reading> {
         self.reading().into_iter()
     }
-}
-
-/// Whether `code` asks for one of the last cycle's weights.
-#[inline]
-pub(crate) const fn is_weight(code: u8) -> bool {
-    matches!(code, code::GROSS | code::TARE | code::NET)
 }
 
 fn short_year(date: Date) -> Result<u8, ValueError> {

@@ -1,15 +1,15 @@
 //! A Modbus reply read straight to its frame.
 
-use alfa2712_codec::common::modbus::Framing;
-use alfa2712_codec::{FrameModel, InputFrame, Message, Settings};
+use alfa2712_codec::common::modbus::{Framing, UnitId};
+use alfa2712_codec::{ByteOrder, Data, FrameModel, InputFrame, Message, ReplyView, Settings};
 
 use crate::bench::{MANUAL_READINGS, MANUAL_REPLY, hex, readings, rtu};
 
 const FRAME: &str = "00 00 01 00 82 03 82 03 7A E1 40 74 A3 D7 3F 50";
 
 fn decode(settings: Settings, bytes: &[u8]) -> Result<(InputFrame, Vec<u32>), String> {
-    let decoded = InputFrame::decode_reply(settings, bytes);
-    decoded.map(|(frame, window)| (frame, window.collect())).map_err(|error| error.to_string())
+    let reply = ReplyView::decode(settings, bytes).map_err(|error| error.to_string())?;
+    Ok((reply.frame(), reply.window().collect()))
 }
 
 #[test]
@@ -32,9 +32,54 @@ fn a_window_follows_in_the_hosts_byte_order_on_either_framing() {
 }
 
 #[test]
+fn the_address_and_the_transaction_are_there_to_be_compared() {
+    let heading = |settings, bytes: &[u8]| {
+        ReplyView::decode(settings, bytes).map(|reply| (reply.transaction(), reply.unit()))
+    };
+    let (body, tcp) = (format!("07 03 10 {FRAME}"), Settings::new().with_framing(Framing::Tcp));
+    assert_eq!(heading(Settings::new(), &rtu(&body)), Ok((None, UnitId(7))));
+    let bytes = hex(&format!("12 34 00 00 00 13 {body}"));
+    assert_eq!(heading(tcp, &bytes), Ok((Some(0x1234), UnitId(7))));
+}
+
+#[test]
+fn only_the_eight_weight_queries_give_weights_and_only_while_they_are_valid() {
+    for code in 0..=u8::MAX {
+        // CSTAT's bit 1 marks the CCMD as invalid.
+        for (status, is_valid) in [(0x00, true), (0xFD, true), (0x02, false)] {
+            let bytes = rtu(&format!("01 03 10 {status:02X} {code:02X} {}", &FRAME[6..]));
+            let reply = ReplyView::decode(Settings::new(), &bytes).unwrap();
+            let is_weight = [0x00, 0x01, 0x20, 0x21, 0xB0, 0xB1, 0xB8, 0xB9].contains(&code);
+            assert_eq!(reply.weights().is_some(), is_weight && is_valid, "{code:#04X}");
+            if let Some(data) = reply.weights().map(Data::Weights) {
+                assert_eq!((data.query().code(), reply.frame().data), (code, data));
+            }
+        }
+    }
+}
+
+#[test]
+fn each_byte_order_is_read_with_and_without_a_window() {
+    for (order, frame, dword) in [
+        (ByteOrder::Abcd, "01 00 00 00 82 03 82 03 40 74 7A E1 3F 50 A3 D7", "12 34 56 78"),
+        (ByteOrder::Badc, "00 01 00 00 03 82 03 82 74 40 E1 7A 50 3F D7 A3", "34 12 78 56"),
+        (ByteOrder::Cdab, FRAME, "56 78 12 34"),
+        (ByteOrder::Dcba, "00 00 00 01 03 82 03 82 E1 7A 74 40 D7 A3 50 3F", "78 56 34 12"),
+    ] {
+        let settings = Settings::new().with_byte_order(order);
+        let (alone, _) = decode(settings, &rtu(&format!("01 03 10 {frame}"))).unwrap();
+        assert_eq!(readings(&alone), MANUAL_READINGS);
+        let longer = decode(settings, &rtu(&format!("01 03 14 {frame} {dword}")));
+        assert_eq!(longer, Ok((alone, vec![0x1234_5678])));
+    }
+}
+
+#[test]
 fn what_is_no_whole_image_is_a_located_error() {
     let error = |body: &str| decode(Settings::new(), &rtu(body)).unwrap_err();
     assert_eq!(error("01 83 02"), "at byte 1: an exception, or no reply to a read");
+    let damaged = decode(Settings::new(), &hex("01 83 02 C0 F0")).unwrap_err();
+    assert_eq!(damaged, "checksum at byte 3: expected 61888, found 61632");
     assert_eq!(error("01 03 02 00 2A"), "byte count at byte 2: expected 16, found 2");
     assert_eq!(
         error(&format!("01 03 12 {FRAME} 00 00")),

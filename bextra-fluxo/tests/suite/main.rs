@@ -9,3 +9,4 @@ mod frames;
 mod records;
 mod simulator;
 mod stored;
+mod weight_reply;

@@ -1,7 +1,7 @@
 //! The serialised forms.
 
 use bextra_fluxo::prelude::*;
-use bextra_fluxo::{Command, Load, Message, Recorder, Settings};
+use bextra_fluxo::{Command, Load, Message, Recorder, Settings, WeightReply};
 use proptest::prelude::*;
 use serde_json::{from_str, json, to_string, to_value};
 
@@ -29,6 +29,15 @@ fn each_kind_of_message_has_its_form() {
         assert_eq!(to_value(message).unwrap(), form);
         assert_eq!(from_str::<Message>(&form.to_string()).unwrap(), message);
     }
+}
+
+#[test]
+fn a_weight_reply_has_its_form() {
+    let reply = WeightReply::decode(kg(), &framed(*b"fP-00125")).unwrap();
+    let weight = json!({"status": "negative", "magnitude": "12.5 kg"});
+    let form = json!({"address": 1, "kind": "net", "weight": weight});
+    assert_eq!(to_value(reply).unwrap(), form);
+    assert_eq!(from_str::<WeightReply>(&form.to_string()).unwrap(), reply);
 }
 
 #[test]

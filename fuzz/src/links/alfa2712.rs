@@ -8,13 +8,13 @@ use alfa2712_codec::prelude::*;
 use alfa2712_codec::shared_memory::Port;
 use alfa2712_codec::{
     Action, Address, Client, Decoder, FrameModel, Habits, Handshake, InputImage, Message,
-    OutputFrame, OutputImage, Settings, Simulator,
+    OutputFrame, OutputImage, ReplyView, Settings, Simulator,
 };
 use arbitrary::{Result, Unstructured};
 
 use super::{enip, modbus};
 use crate::ends::{self, Effect, Host, Instrument, Serve, Served};
-use crate::frames::{encoded, inspect, round_trip, show};
+use crate::frames::{encoded, good, inspect, round_trip, show};
 use crate::link::Link;
 use crate::script::Piece;
 use crate::stream;
@@ -58,6 +58,17 @@ pub(super) fn stir(scale: &mut alfa2712_codec::Instrument, u: &mut Unstructured<
     Ok(())
 }
 
+/// A reply is a view just when it is a message with a PGM frame, and the two say the same.
+fn check_view(view: Option<ReplyView<'_>>, message: Option<&Message>) {
+    let expected = message.and_then(|message| {
+        let InputImage { frame, shared, .. } = *message.input()?;
+        let window = shared.map_or(Vec::new(), |shared| shared.dwords.to_vec());
+        Some((message.modbus().transaction, message.modbus().unit, frame?, window))
+    });
+    let found = view.map(|it| (it.transaction(), it.unit(), it.frame(), it.window().collect()));
+    assert_eq!(found, expected, "a view differs from its message");
+}
+
 struct Modbus {
     settings: Settings,
     options: LinkOptions,
@@ -91,12 +102,13 @@ impl Link for Modbus {
     fn check_frames(&self, traffic: &[Piece]) {
         for Piece { bytes, .. } in traffic {
             modbus::check_frame(self.settings.framing(), bytes);
-            round_trip!(
+            let message = round_trip!(
                 bytes,
                 Message::MAX_LEN,
                 |bytes| Message::decode(self.settings, bytes),
                 |message, out| message.encode(self.settings, out)
             );
+            check_view(good(ReplyView::decode(self.settings, bytes)), message.as_ref());
         }
     }
 

@@ -6,7 +6,9 @@ use arbitrary::{Result, Unstructured};
 use bextra_fluxo::Topology;
 use bextra_fluxo::common::Damage;
 use bextra_fluxo::prelude::*;
-use bextra_fluxo::{Address, Client, Decoder, Message, Request, Response, Settings, Simulator};
+use bextra_fluxo::{
+    Address, Client, Decoder, Message, Request, Response, Settings, Simulator, WeightReply,
+};
 
 use crate::ends::{self, Effect, Host, Instrument};
 use crate::frames::{encoded, good, inspect, round_trip};
@@ -57,6 +59,11 @@ impl Link for Line {
         let (settings, mut asked) = (self.settings, (ADDRESS, Request::ReadCycles));
         for Piece { source, bytes } in traffic {
             good(Response::decode(settings, asked.0, asked.1, bytes));
+            if let Some(reply) = good(WeightReply::decode(settings, bytes)) {
+                let message = Message::decode(settings, Source::Instrument, bytes);
+                let same = message.is_ok_and(|message| message.readings().eq(reply.readings()));
+                assert!(same, "a weight reply differs from its message");
+            }
             let message = round_trip!(
                 bytes,
                 Message::MAX_LEN,

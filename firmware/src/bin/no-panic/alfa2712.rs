@@ -8,7 +8,7 @@ use alfa2712_codec::enip::{self, Cip, IoDecoder, IoPacket};
 use alfa2712_codec::shared_memory::{ListStatus, Lists, Plan, SharedData, Window};
 use alfa2712_codec::{
     ByteOrder, Calibration, Client, Data, Decoder, Handshake, InputFrame, InputImage, Message,
-    OutputFrame, OutputImage, Settings,
+    OutputFrame, OutputImage, ReplyView, Settings,
 };
 use gaugewire_common::Cyclic;
 use gaugewire_firmware::opaque::{client, readings, stream_decoder};
@@ -34,12 +34,12 @@ fn modbus() {
         Message::decode,
         Message::encode,
         Message::read_request,
-        Message::write_request
+        Message::write_request,
+        ReplyView::decode,
+        ReplyView::weights,
+        ReplyView::frame
     );
-}
-
-fn decode_reply(settings: Settings, bytes: &[u8]) -> Option<(InputFrame, Option<u32>)> {
-    InputFrame::decode_reply(settings, bytes).ok().map(|(frame, window)| (frame, window.last()))
+    link_iterators!(ReplyView::window);
 }
 
 fn images() {
@@ -58,7 +58,6 @@ fn images() {
         Handshake::handle_timeout,
         Handshake::poll_event,
         InputFrame::decode,
-        decode_reply,
         InputFrame::encode,
         InputFrame::resolve,
         OutputFrame::decode,

@@ -4,7 +4,9 @@
 
 mod handler;
 
-use bextra_fluxo::{Client, Decoder, Load, Message, Record, Recorder, Response, Total};
+use bextra_fluxo::{
+    Client, Decoder, Load, Message, Record, Recorder, Response, Total, WeightReply,
+};
 use gaugewire_firmware::opaque::{client, parser, readings, stream_decoder};
 use gaugewire_firmware::{exit, link_all};
 
@@ -14,6 +16,7 @@ fn main() -> ! {
     stream_decoder::<Decoder>();
     readings::<Response>();
     readings::<Record>();
+    readings::<WeightReply>();
     parser::<Load>();
     parser::<Total>();
     link_all!(
@@ -25,6 +28,7 @@ fn main() -> ! {
         Message::decode,
         Message::encode,
         Response::decode,
+        WeightReply::decode,
         Recorder::new,
         Recorder::after,
         Recorder::command,

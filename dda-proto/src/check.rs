@@ -1,6 +1,7 @@
 //! The five digits that guard a record.
 
 use crc::{Crc, NoTable};
+use gaugewire_common::kit::byte_sum;
 
 use crate::syntax::{Parsed, checked, digit};
 
@@ -52,7 +53,7 @@ impl Check {
     #[inline]
     pub(crate) fn of(self, crc: CrcAlgorithm, record: &[u8]) -> Option<u16> {
         match self {
-            Self::Sum => Some(record.iter().fold(0_u16, |sum, &b| sum.wrapping_sub(b.into()))),
+            Self::Sum => Some(byte_sum(record).wrapping_neg()),
             Self::Crc => Some(crc.of(record)),
             Self::None => None,
         }

@@ -73,7 +73,7 @@ impl Datum {
 
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn parse(decimals: u8, input: &[u8]) -> Parsed<'_, Self> {
-        let (input, _) = spaces(input)?;
+        let (input, ()) = spaces(input)?;
         let (input, datum) = if input.starts_with(b"E") {
             ErrorCode::parse(input).map(|(rest, code)| (rest, code.into()))?
         } else {

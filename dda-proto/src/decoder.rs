@@ -72,7 +72,7 @@ impl Line {
         Parse::Message(message, Request::MAX_LEN)
     }
 
-    /// Any frame that starts with a control character.
+    /// A frame of text, which starts with a control character.
     fn framed(&self, Window { bytes, source, last, .. }: Window<'_>) -> Parse<Message> {
         let request = self.dialogue.map(|(request, _)| request);
         let settings = match request {
@@ -81,16 +81,21 @@ impl Line {
             }
             _ => self.roster.settings(request.map_or(Address::FACTORY, |it| it.address)),
         };
-        let (message, len) = match Message::parse(settings, request, bytes, last) {
-            Ok(found) => found,
+        match Message::parse(settings, request, bytes, last) {
+            Ok((message, len)) => self.in_turn(message, len, source),
             Err(error) if error.is_incomplete() && bytes.len() >= Message::MAX_LEN => {
-                return Parse::Invalid(DecodeError::rule(bytes.len(), "the record has no end"));
+                Parse::Invalid(DecodeError::rule(bytes.len(), "the record has no end"))
             }
-            Err(error) => return Parse::Invalid(error),
-        };
+            Err(error) => Parse::Invalid(error),
+        }
+    }
+
+    /// Judges whether a good frame can come from `source` at this step of the dialogue.
+    #[inline]
+    fn in_turn(&self, message: Message, len: usize, source: Source) -> Parse<Message> {
         let rejected = |why| Parse::Rejected(DecodeError::rule(0, why), len);
         let stray = |why| Parse::Invalid(DecodeError::rule(0, why));
-        match (message, source, self.dialogue.map(|(_, step)| step)) {
+        match (&message, source, self.dialogue.map(|(_, step)| step)) {
             (Message::Record { .. }, _, Some(Step::AskedOrMisheard)) => {
                 rejected("the echo before this record is not the request before it")
             }
@@ -153,7 +158,10 @@ impl Grammar for Line {
         let first = window.bytes.first().copied().unwrap_or_default();
         let parsed = match first {
             SLEEP if !self.is_sleep(window.source) => Parse::Noise(1),
-            SLEEP | SOH | STX | ENQ | ACK | NAK => self.framed(window),
+            SLEEP => Parse::Message(Message::Sleep, 1),
+            ENQ => self.in_turn(Message::Commit, 1, window.source),
+            ACK => self.in_turn(Message::Ack, 1, window.source),
+            SOH | STX | NAK => self.framed(window),
             byte if begins_frame(byte) => self.address_and_command(window),
             b'0'..=b'9' if self.after_unchecked => {
                 Parse::Invalid(DecodeError::rule(0, UNWANTED_CHECK))
@@ -179,20 +187,20 @@ impl Grammar for Line {
     fn observe(&mut self, message: &Message) {
         let dialogue = self.dialogue;
         let step = |step| dialogue.map(|(request, _)| (request, step));
-        self.dialogue = match (*message, dialogue) {
-            (Message::Request(request), Some((open, step)))
+        self.dialogue = match (message, dialogue) {
+            (&Message::Request(request), Some((open, step)))
                 if step.awaits_echo() && open != request =>
             {
                 Some((request, Step::AskedOrMisheard))
             }
-            (Message::Request(request), _) => Some((request, Step::Asked)),
-            (Message::Echo(request), _) => Some((request, Step::Echoed)),
-            (Message::Record { address, ref record, .. }, _) => {
+            (&Message::Request(request), _) => Some((request, Step::Asked)),
+            (&Message::Echo(request), _) => Some((request, Step::Echoed)),
+            (&Message::Record { address, ref record, .. }, _) => {
                 self.roster.note_record(address, record);
                 None
             }
-            (Message::Data(write), _) => step(Step::Offered(write)),
-            (Message::ReadBack(write), _) => step(Step::ReadBack(write)),
+            (&Message::Data(write), _) => step(Step::Offered(write)),
+            (&Message::ReadBack(write), _) => step(Step::ReadBack(write)),
             (Message::Commit, Some((request, Step::ReadBack(write) | Step::Offered(write)))) => {
                 self.roster.note_commit(request.address, write);
                 step(Step::Committed(write))

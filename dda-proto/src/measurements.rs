@@ -36,38 +36,45 @@ pub struct Measurements {
 }
 
 impl Measurements {
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    pub(crate) fn parse(settings: Settings, layout: Layout, mut input: &[u8]) -> Parsed<'_, Self> {
-        let level = layout.resolution.level_decimals();
-        let temperature = layout.resolution.temperature_decimals();
-        let mut found = Self {
+    /// No fields yet, and what `settings` say of them.
+    #[inline]
+    pub(crate) fn new(settings: Settings) -> Self {
+        Self {
             temperature_unit: settings.temperature_unit(),
             level_mode: settings.level_mode(),
             length: settings.length(),
             ..Self::default()
-        };
+        }
+    }
+
+    /// Reads the fields of `layout` into their places. Inlined, it would hold them all in registers,
+    /// of which there are too few.
+    #[inline(never)]
+    pub(crate) fn fill<'a>(&mut self, layout: Layout, mut input: &'a [u8]) -> Parsed<'a, ()> {
+        let level = layout.resolution.level_decimals();
+        let temperature = layout.resolution.temperature_decimals();
         if layout.product {
-            (input, found.product_level) = field(true, level, input)?;
+            (input, self.product_level) = field(true, level, input)?;
         }
         if layout.interface {
-            (input, found.interface_level) = field(!layout.product, level, input)?;
+            (input, self.interface_level) = field(!layout.product, level, input)?;
         }
         if layout.average {
             let is_first = !layout.product && !layout.interface;
-            (input, found.average_temperature) = field(is_first, temperature, input)?;
+            (input, self.average_temperature) = field(is_first, temperature, input)?;
         }
         if layout.sensors {
-            let (rest, more) = match found.average_temperature {
+            let (rest, more) = match self.average_temperature {
                 None => (input, true),
                 // A gauge with no sensors has one error to tell, and may tell it once.
                 Some(average) if average.value().is_err() => optional(b':', input)?,
                 Some(_) => (colon(input)?.0, true),
             };
             if more {
-                (input, found.temperatures) = Datum::parse_each(temperature, rest)?;
+                (input, self.temperatures) = Datum::parse_each(temperature, rest)?;
             }
         }
-        Ok((input, found))
+        Ok((input, ()))
     }
 
     pub(crate) fn put(&self, layout: Layout, out: &mut Writer<'_>) -> Result<(), ValueError> {
@@ -124,10 +131,10 @@ pub(crate) fn readings(measurements: Option<&Measurements>) -> impl Iterator<Ite
     let single = (0..3).filter_map(move |place| {
         let all = measurements?;
         let (quantity, level) = match place {
-            0 => (Quantity::ProductLevel, all.product_level?),
-            1 => (Quantity::InterfaceLevel, all.interface_level?),
+            0 => (Quantity::ProductLevel, *all.product_level.as_ref()?),
+            1 => (Quantity::InterfaceLevel, *all.interface_level.as_ref()?),
             _ => {
-                let average = all.average_temperature?;
+                let average = *all.average_temperature.as_ref()?;
                 let average = reading(Quantity::AverageTemperature, average, Flags::empty());
                 return Some(average.with_unit(unit));
             }

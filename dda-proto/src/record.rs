@@ -116,17 +116,26 @@ impl Record {
         }
     }
 
+    #[cfg_attr(
+        not(target_os = "none"),
+        expect(clippy::inline_always, reason = "a call would copy the record once more"),
+        inline(always)
+    )]
     pub(crate) fn parse(
         settings: Settings,
         read: Read,
         bytes: &[u8],
         last: bool,
     ) -> Result<(Self, usize), DecodeError> {
-        frame::parse(settings, STX, bytes, last, |input| match read.layout() {
-            Some(layout) => Measurements::parse(settings, layout, input)
-                .map(|(rest, found)| (rest, Self::Measurements(found))),
-            None => Self::parse_stored(read, input),
-        })
+        let Some(layout) = read.layout() else {
+            return frame::parse(settings, STX, bytes, last, |input| {
+                Self::parse_stored(read, input)
+            });
+        };
+        let mut found = Measurements::new(settings);
+        let ((), len) =
+            frame::parse(settings, STX, bytes, last, |input| found.fill(layout, input))?;
+        Ok((Self::Measurements(found), len))
     }
 
     #[inline(never)]

@@ -4,7 +4,7 @@
 
 use gaugewire_common::DecodeError;
 use gaugewire_common::kit::Writer;
-use nom::{Err, IResult};
+use nom::{Err, IResult, Needed};
 
 use crate::input::{any_byte, take_while};
 
@@ -76,8 +76,11 @@ pub(crate) fn colon(input: &[u8]) -> Parsed<'_, ()> {
 }
 
 #[inline]
-pub(crate) fn spaces(input: &[u8]) -> Parsed<'_, &[u8]> {
-    take_while(|byte| byte == b' ', input)
+pub(crate) fn spaces(mut input: &[u8]) -> Parsed<'_, ()> {
+    while let (rest, b' ') = any_byte(input)? {
+        input = rest;
+    }
+    Ok((input, ()))
 }
 
 #[inline]
@@ -101,12 +104,15 @@ fn shifted(value: i32, digit: u8) -> i32 {
     expect(clippy::inline_always, reason = "it runs for every field; firmware prefers size"),
     inline(always)
 )]
-pub(crate) fn digits(count: u8, mut value: i32, mut input: &[u8]) -> Parsed<'_, i32> {
-    for _ in 0..count {
-        let (rest, digit) = digit(input)?;
-        (input, value) = (rest, shifted(value, digit));
+pub(crate) fn digits(count: u8, mut value: i32, input: &[u8]) -> Parsed<'_, i32> {
+    let whole = input.split_at_checked(count.into());
+    for (at, &byte) in (0..input.len()).zip(whole.map_or(input, |(field, _)| field)) {
+        let Some(digit) = digit_value(byte) else {
+            return expected("a digit", input.get(at..).unwrap_or_default());
+        };
+        value = shifted(value, digit);
     }
-    Ok((input, value))
+    whole.map(|(_, rest)| (rest, value)).ok_or(Err::Incomplete(Needed::Unknown))
 }
 
 /// The digits of a number such as `-12.50`. Spaces may stand between its sign and its digits.

@@ -57,9 +57,13 @@ macro_rules! submodules {
             /// The values that it carries in one direction, in their order.
             #[inline]
             pub const fn data(self, direction: Direction) -> &'static [DatumKind] {
-                match (direction, self) {
-                    $((Direction::Input, Self::$name) => &[$(DatumKind::$input),*],)+
-                    $((Direction::Output, Self::$name) => &[$(DatumKind::$output)?],)+
+                // A table, where a `match` would be a jump that differs from channel to channel.
+                const DATA: &[[&[DatumKind]; 2]] =
+                    &[$([&[$(DatumKind::$input),*], &[$(DatumKind::$output)?]]),+];
+                match (DATA.split_at_checked(self as usize), direction) {
+                    (Some((_, [[input, _], ..])), Direction::Input) => input,
+                    (Some((_, [[_, output], ..])), Direction::Output) => output,
+                    _ => &[],
                 }
             }
         }

@@ -13,6 +13,7 @@ use gaugewire_common::{
 use nom::branch::alt;
 use nom::combinator::{cut, opt};
 use nom::error::{ErrorKind, ParseError};
+use nom::sequence::preceded;
 use nom::{IResult, Needed, Parser};
 
 use crate::Decimals;
@@ -79,8 +80,8 @@ pub enum TextWeight {
 
 impl TextWeight {
     #[inline]
-    pub(crate) fn reading(self, quantity: Quantity, flags: Flags) -> Reading {
-        let (number, fault) = match self {
+    pub(crate) fn reading(&self, quantity: Quantity, flags: Flags) -> Reading {
+        let (number, fault) = match *self {
             Self::Number(number) => (number, Flags::empty()),
             Self::Digits(digits) => (digits.into(), Flags::UNSCALED),
             Self::Overload => (Decimal::integer(0), Flags::OVERLOAD),
@@ -277,10 +278,14 @@ pub(crate) fn read_weight<const N: usize>(
 #[cfg_attr(not(target_os = "none"), inline(always))]
 fn number(field: &[u8], implied: Option<Decimals>) -> Parsed<'_, TextWeight> {
     let minus = (control("a sign", b'-'), blanks);
-    let (rest, ((), minus, whole)) = (blanks, opt(minus), digits(0)).parse(field)?;
+    let (rest, (minus, whole)) = match field {
+        // On its own, this case has a known length, and the compiler unrolls it.
+        [b'0'..=b'9', ..] => digits(0, field).map(|(rest, whole)| (rest, (None, whole)))?,
+        _ => (preceded(blanks, opt(minus)), |rest| digits(0, rest)).parse(field)?,
+    };
     let (rest, magnitude, decimals) = match rest {
         [b'.' | b',', fraction @ ..] => {
-            let (rest, all) = digits(whole)(fraction)?;
+            let (rest, all) = digits(whole, fraction)?;
             // No division has more decimals, so the point has slipped, which the XOR cannot see.
             if let Some(extra @ [_, ..]) = fraction.get(MAX_DECIMALS..)
                 && rest.is_empty()
@@ -307,18 +312,23 @@ fn blanks(mut input: &[u8]) -> Parsed<'_, ()> {
 }
 
 /// One or more digits, appended to those of `value`. No field is long enough to overflow.
-#[inline]
-fn digits(value: i32) -> impl Fn(&[u8]) -> Parsed<'_, i32> {
-    move |input| {
-        let (mut value, mut rest) = (value, input);
-        while let [digit @ b'0'..=b'9', after @ ..] = rest {
-            (value, rest) = (value.wrapping_mul(10).wrapping_add((digit - b'0').into()), after);
-        }
-        if rest.len() == input.len() {
-            return Err(nom::Err::Error(Stop::from_error_kind(input, ErrorKind::Digit)));
-        }
-        Ok((rest, value))
+#[cfg_attr(not(target_os = "none"), inline(always))]
+fn digits(mut value: i32, input: &[u8]) -> Parsed<'_, i32> {
+    let mut rest = input;
+    while let Some((digit, after)) = split_digit(rest) {
+        (value, rest) = (value.wrapping_mul(10).wrapping_add(digit), after);
     }
+    if rest.len() == input.len() {
+        return Err(nom::Err::Error(Stop::from_error_kind(input, ErrorKind::Digit)));
+    }
+    Ok((rest, value))
+}
+
+#[inline]
+fn split_digit(input: &[u8]) -> Option<(i32, &[u8])> {
+    let (&first, rest) = input.split_first()?;
+    let digit = i32::from(first) - i32::from(b'0');
+    (0..10).contains(&digit).then_some((digit, rest))
 }
 
 #[cold]
@@ -333,7 +343,7 @@ fn fault_sign(field: &[u8]) -> Option<TextWeight> {
 }
 
 /// `ETX checksum EOT`, and the checksum that it states.
-#[inline]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 pub(crate) fn ending(input: &[u8]) -> Parsed<'_, u8> {
     let hex = || {
         let digit = byte("a hex digit", |code| code.is_ascii_digit().then_some(code & 0x0F));
@@ -348,11 +358,16 @@ pub(crate) fn ending(input: &[u8]) -> Parsed<'_, u8> {
 
 #[inline]
 pub(crate) fn xor(bytes: &[u8]) -> u8 {
-    bytes.iter().fold(0, |sum, byte| sum ^ byte)
+    // Eight bytes at a time, and then the halves of that word onto each other.
+    let (words, rest) = bytes.as_chunks();
+    let word = words.iter().fold(0, |sum, word| sum ^ u64::from_le_bytes(*word));
+    let [folded, ..] =
+        [32, 16, 8].iter().fold(word, |word, half| word ^ word >> half).to_le_bytes();
+    rest.iter().fold(folded, |sum, byte| sum ^ byte)
 }
 
 /// Checks `stated` against the `len` characters after the frame's first byte, and `also`.
-#[inline]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 pub(crate) fn verify(frame: &[u8], len: usize, also: u8, stated: u8) -> Result<(), DecodeError> {
     let expected = xor(frame.get(1..=len).unwrap_or_default()) ^ also;
     if expected == stated {

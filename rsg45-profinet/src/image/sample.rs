@@ -90,7 +90,9 @@ impl Datum {
     pub(crate) fn value(self) -> Value {
         match self {
             Self::Value(value) | Self::Total32(value) => value.into(),
-            Self::State(state) => Decimal::from(state.code()).into(),
+            Self::State(State::Unknown { code }) => Decimal::from(code).into(),
+            // Its code, without a branch on a bit that may be either.
+            Self::State(state) => Decimal::from(u8::from(state == State::High)).into(),
             Self::Total64(total) => total.into(),
         }
     }

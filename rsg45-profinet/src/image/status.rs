@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use gaugewire_common::Flags;
+use gaugewire_common::{Flags, look_up};
 
 use crate::Direction;
 
@@ -44,23 +44,14 @@ impl Status {
     #[inline]
     pub fn flags(self, direction: Direction) -> Flags {
         // Looking it up costs no branch, where statuses vary from channel to channel.
-        static INPUT: [Flags; 256] = Status::table(Direction::Input);
-        static OUTPUT: [Flags; 256] = Status::table(Direction::Output);
-        let table = match direction {
-            Direction::Input => &INPUT,
-            Direction::Output => &OUTPUT,
-        };
-        table.get(usize::from(self.0)).copied().unwrap_or(Flags::UNKNOWN_STATUS)
-    }
-
-    const fn table(direction: Direction) -> [Flags; 256] {
-        let mut table = [Flags::empty(); 256];
-        let (mut rest, mut code): (&mut [Flags], u8) = (&mut table, 0);
-        while let [flags, later @ ..] = rest {
-            *flags = Self(code).meaning(direction);
-            (rest, code) = (later, code.wrapping_add(1));
+        match direction {
+            Direction::Input => {
+                look_up!(self.0, |code| -> Flags { Status(code).meaning(Direction::Input) })
+            }
+            Direction::Output => {
+                look_up!(self.0, |code| -> Flags { Status(code).meaning(Direction::Output) })
+            }
         }
-        table
     }
 
     const fn meaning(self, direction: Direction) -> Flags {

@@ -6,7 +6,6 @@ use gaugewire_common::{
     ValueError, name_table,
 };
 use nom::Parser;
-use nom::branch::alt;
 use nom::combinator::{opt, value};
 
 use crate::ascii::{self, ENDING_LEN, EOT, Parsed, byte, control, ending, state, tag, weight};
@@ -47,15 +46,14 @@ impl Command {
     }
 
     fn parse(input: &[u8]) -> Parsed<'_, Self> {
-        let spelt = |command: Self, spelling| value(command, tag(command.text(spelling)));
-        alt((
-            spelt(Self::ReadWeights, Spelling::Words),
-            spelt(Self::Tare, Spelling::Words),
-            spelt(Self::Zero, Spelling::Words),
-            spelt(Self::Tare, Spelling::Letters),
-            spelt(Self::Zero, Spelling::Letters),
-        ))
-        .parse(input)
+        let (command, spelling) = match input.first() {
+            Some(b't') => (Self::Tare, Spelling::Words),
+            Some(b'z') => (Self::Zero, Spelling::Words),
+            Some(b'A') => (Self::Tare, Spelling::Letters),
+            Some(b'Z') => (Self::Zero, Spelling::Letters),
+            _ => (Self::ReadWeights, Spelling::Words),
+        };
+        value(command, tag(command.text(spelling))).parse(input)
     }
 }
 

@@ -147,22 +147,19 @@ impl Message {
 impl Readings for Message {
     #[inline]
     fn readings(&self) -> impl Iterator<Item = Reading> {
-        let (fields, count, flags, code, unit) = match *self {
-            Self::Weights { state, net, gross, peak, unit } => {
-                let fields =
-                    [(net, Quantity::Net), (gross, Quantity::Gross), (peak, Quantity::Peak)];
-                (fields, 3, state.flags(), state.code(), unit)
-            }
-            Self::Display { status, weight, unit } => (
-                [(weight, Quantity::Weight); 3],
-                1,
-                scale_flags(status.bits()),
-                status.bits(),
-                unit,
-            ),
+        let (flags, code, unit) = match *self {
+            Self::Weights { state, unit, .. } => (state.flags(), state.code(), unit),
+            Self::Display { status, unit, .. } => (scale_flags(status.bits()), status.bits(), unit),
         };
-        fields.into_iter().take(count).map(move |(weight, quantity)| {
-            weight.reading(quantity, flags).with_unit(unit).with_code(code.into())
+        (0..3).map_while(move |place| {
+            let (weight, quantity) = match (self, place) {
+                (Self::Weights { net, .. }, 0) => (net, Quantity::Net),
+                (Self::Weights { gross, .. }, 1) => (gross, Quantity::Gross),
+                (Self::Weights { peak, .. }, _) => (peak, Quantity::Peak),
+                (Self::Display { weight, .. }, 0) => (weight, Quantity::Weight),
+                (Self::Display { .. }, _) => return None,
+            };
+            Some(weight.reading(quantity, flags).with_unit(unit).with_code(code.into()))
         })
     }
 }

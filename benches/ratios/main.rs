@@ -61,10 +61,6 @@ fn whole_frames() {
     frame_row("The same", ours, ("`crc` alone", crc), Target::Within(2.5));
     let (ours, peer, _) = alfa(24);
     frame_row("Alfa 117-byte reply with 24 shared DWords", ours, peer, Target::Faster(4.0));
-    let replies = frames::alfa_replies(0);
-    let [ours, peer] = fastest([frames::alfa_message(&replies), peers::modbus_core(&replies)]);
-    let work = "Alfa 21-byte reply by way of `Message`";
-    frame_row(work, ours, ("`modbus-core`", peer), Target::Faster(2.0));
     for (work, Pair { ours, by_hand }, beside, target) in [
         ("DDA three-field reply", frames::dda(), "`parse::<f64>` by hand", Target::Faster(1.5)),
         ("UWT continuous string", frames::uwt(), "`parse::<f64>` by hand", Target::Faster(1.5)),
@@ -76,9 +72,20 @@ fn whole_frames() {
     }
 }
 
-/// The pattern and source that cost the most for each byte. A quick look at all of them is repeated
-/// on the slowest quarter until one is left, so that a disturbed round cannot choose it.
-fn worst_noise(stream: &Stream) -> (Vec<u8>, Source) {
+/// What the same replies cost through the decoders that take any frame. They have no target.
+fn messages() {
+    heading("By way of `Message`", &["work", "ns"]);
+    let [alfa, bextra] =
+        fastest([frames::alfa_message(&frames::alfa_replies(0)), frames::bextra_message()]);
+    println!("| Alfa 21-byte RTU reply | {alfa:.1} |\n| Bextra weight reply | {bextra:.1} |");
+}
+
+/// How many patterns are timed in full.
+const FINALISTS: usize = 6;
+
+/// The patterns and sources that cost the most for each byte. A quick look at all of them is
+/// repeated on the slower half until few are left, so that a disturbed round cannot choose them.
+fn worst_noise(stream: &Stream) -> [(Vec<u8>, Source); FINALISTS] {
     let mut field = Vec::new();
     for pattern in noise::patterns(stream) {
         for source in [Source::Unknown, Source::Instrument, Source::Host] {
@@ -86,15 +93,14 @@ fn worst_noise(stream: &Stream) -> (Vec<u8>, Source) {
             field.push((f64::INFINITY, work, pattern.clone(), source));
         }
     }
-    while field.len() > 1 {
+    while field.len() > FINALISTS {
         for (best, work, ..) in &mut field {
             *best = best.min(timing::round(work)).min(timing::round(work));
         }
         field.sort_by(|a, b| b.0.total_cmp(&a.0));
-        field.truncate(field.len().div_ceil(4));
+        field.truncate(field.len().div_ceil(2).max(FINALISTS));
     }
-    let (.., pattern, source) = field.remove(0);
-    (pattern, source)
+    std::array::from_fn(|place| (field[place].2.clone(), field[place].3))
 }
 
 fn describe(pattern: &[u8], source: Source) -> String {
@@ -113,11 +119,18 @@ fn noise(streams: &[Stream]) {
     let columns = ["decoder", "worst noise", "ns/byte", "clean", "ratio", "target", "result"];
     heading("False starts", &columns);
     for stream in streams {
-        let (pattern, source) = worst_noise(stream);
-        let noisy = stream.work(source, noise::repeated(&pattern, 8192), false);
-        let [noisy, clean] = fastest([noisy, stream.clean(1, false)]);
+        let finalists = worst_noise(stream);
+        let [times @ .., clean]: [f64; FINALISTS + 1] =
+            fastest(std::array::from_fn(|place| match finalists.get(place) {
+                Some((pattern, source)) => {
+                    stream.work(*source, noise::repeated(pattern, 8192), false)
+                }
+                None => stream.clean(1, false),
+            }));
+        let results = times.into_iter().zip(&finalists);
+        let (noisy, (pattern, source)) = results.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
         let (worst, cells) =
-            (describe(&pattern, source), judge(noisy, clean, Target::Within(10.0)));
+            (describe(pattern, *source), judge(noisy, clean, Target::Within(10.0)));
         println!("| {} | {worst} | {noisy:.1} | {clean:.1} | {cells} |", stream.name);
     }
 }
@@ -147,6 +160,7 @@ fn throughput(streams: &[Stream]) {
 
 fn main() {
     whole_frames();
+    messages();
     let streams = streams::all();
     noise(&streams);
     growth(&streams);

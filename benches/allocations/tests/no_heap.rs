@@ -233,3 +233,45 @@ fn handshakes_need_no_heap() {
         assert_eq!(outcome, Some(Ok(uwt::image::Reply::Done)));
     });
 }
+
+#[test]
+fn ethernet_ip_io_needs_no_heap() {
+    let image = traffic::alfa_image(&mut traffic::Random::default(), 0);
+    let items = [2, 0, 0x02, 0x80, 8, 0, 0x22, 0, 0, 0, 1, 0, 0, 0, 0xB1, 0, 18, 0, 1, 0];
+    let packet = [&items[..], &image].concat();
+    without_heap(|| {
+        let mut decoder = alfa::enip::IoDecoder::new(alfa::Settings::new()).assuming_images();
+        let message = decoder.decode(Source::Instrument, &packet).unwrap();
+        assert_eq!(message.readings().map(show).count(), 2);
+        show(decoder.decode(Source::Instrument, &items).unwrap_err());
+    });
+}
+
+/// The packets of the fuzzer's PROFINET seed, from a Connect in two fragments to its Release.
+fn profinet_packets() -> Vec<Vec<u8>> {
+    let (_, seed) = include_str!("../../../fuzz/seeds/rsg45.txt").rsplit_once("@ 02\n").unwrap();
+    let byte = |hex| u8::from_str_radix(hex, 16).unwrap();
+    let joined = seed.replace("\n,", "");
+    joined.lines().map(|line| line.split_whitespace().skip(1).map(byte).collect()).collect()
+}
+
+#[test]
+fn the_profinet_listener_needs_no_heap() {
+    use rsg45::profinet::{Frame, Heard, Listener, Packet};
+
+    let packets = profinet_packets();
+    without_heap(|| {
+        let (mut listener, mut readings, mut records) = (Listener::new(), 0, 0);
+        for bytes in &packets {
+            if let Ok(packet) = Packet::decode(bytes) {
+                listener.handle_packet(&packet, |heard| {
+                    records += usize::from(matches!(heard, Heard::Record(..)));
+                });
+            } else {
+                let frame = Frame::decode(bytes).unwrap();
+                readings += listener.cycle(&frame).unwrap().readings().map(show).count();
+            }
+        }
+        assert_eq!((readings, records), (2, 2));
+    });
+}

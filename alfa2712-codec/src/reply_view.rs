@@ -19,6 +19,11 @@ const USUAL_LEN: usize = 3 + USUAL_COUNT as usize + 2;
 /// [`Message::decode`](crate::Message::decode) and is quicker, as it copies no image and gives a
 /// type only to what is asked for.
 ///
+/// It knows nothing of the request. The caller compares the [`unit`](Self::unit), the
+/// [`transaction`](Self::transaction), the length of the [`window`](Self::window) and the
+/// [`kind`](Weights::kind) of the weights with what it asked for, as a [`Client`](crate::Client)
+/// does itself.
+///
 /// ```
 /// use alfa2712_codec::{Channel, ReplyView, Settings};
 ///
@@ -43,7 +48,8 @@ impl<'a> ReplyView<'a> {
     ///
     /// # Errors
     ///
-    /// If it is incomplete or damaged, is an exception, or does not suit `settings`.
+    /// If it is incomplete or damaged, or does not suit `settings`. The instrument's exception is
+    /// [`Defect::Exception`], so that it can be told from damage.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn decode(settings: Settings, bytes: &'a [u8]) -> Result<Self, DecodeError> {
         // The usual reply gets a copy of its own, in which the compiler knows every length.
@@ -70,12 +76,12 @@ impl<'a> ReplyView<'a> {
         Ok(Self { transaction, unit, order, frame, window })
     }
 
-    /// The transaction number; `None` on RTU. It is the caller's to compare with the request.
+    /// The transaction number; `None` on RTU.
     pub const fn transaction(&self) -> Option<u16> {
         self.transaction
     }
 
-    /// The address that answered. It is the caller's to compare with the request.
+    /// The address that answered.
     pub const fn unit(&self) -> UnitId {
         self.unit
     }

@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use crate::modbus::Exception;
+
 /// What is wrong with a frame, and where.
 ///
 /// It prints as, for example, `checksum at byte 17: expected 64760, found 64761`.
@@ -51,6 +53,8 @@ pub enum Defect {
     RtuOnTcp,
     /// Nothing here begins a frame.
     NoFrame,
+    /// The frame is undamaged, and is this Modbus exception in place of the registers asked for.
+    Exception(Exception),
 }
 
 #[inline]
@@ -190,6 +194,9 @@ impl DecodeError {
             ),
             Defect::RtuOnTcp => write!(f, "at byte {at}: Modbus RTU bytes on a Modbus TCP link"),
             Defect::NoFrame => write!(f, "at byte {at}: no frame starts here"),
+            Defect::Exception(code) => {
+                write!(f, "at byte {at}: the {what} is the exception {code}")
+            }
         }
     }
 }

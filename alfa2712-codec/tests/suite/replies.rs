@@ -1,6 +1,7 @@
 //! A Modbus reply read straight to its frame.
 
-use alfa2712_codec::common::modbus::{Framing, UnitId};
+use alfa2712_codec::common::Defect;
+use alfa2712_codec::common::modbus::{Exception, Framing, UnitId};
 use alfa2712_codec::{ByteOrder, Data, FrameModel, InputFrame, Message, ReplyView, Settings};
 
 use crate::bench::{MANUAL_READINGS, MANUAL_REPLY, hex, readings, rtu};
@@ -77,7 +78,9 @@ fn each_byte_order_is_read_with_and_without_a_window() {
 #[test]
 fn what_is_no_whole_image_is_a_located_error() {
     let error = |body: &str| decode(Settings::new(), &rtu(body)).unwrap_err();
-    assert_eq!(error("01 83 02"), "at byte 1: an exception, or no reply to a read");
+    for other in ["01 10 00 00 00 08", "01 90 02"] {
+        assert_eq!(error(other), "at byte 1: a reply to another function than a read");
+    }
     let damaged = decode(Settings::new(), &hex("01 83 02 C0 F0")).unwrap_err();
     assert_eq!(damaged, "checksum at byte 3: expected 61888, found 61632");
     assert_eq!(error("01 03 02 00 2A"), "byte count at byte 2: expected 16, found 2");
@@ -92,6 +95,19 @@ fn what_is_no_whole_image_is_a_located_error() {
         decode(fixed, &hex(MANUAL_REPLY)).unwrap_err(),
         "at byte 3: a FIXED port has no PGM frame"
     );
+}
+
+#[test]
+fn an_exception_is_told_from_damage_and_keeps_its_code() {
+    let tcp = Settings::new().with_framing(Framing::Tcp);
+    for (settings, bytes, at) in
+        [(Settings::new(), "01 83 02 C0 F1", 2), (tcp, "00 01 00 00 00 03 01 83 02", 8)]
+    {
+        let error = ReplyView::decode(settings, &hex(bytes)).unwrap_err();
+        assert_eq!(error.defect(), Defect::Exception(Exception::IllegalDataAddress));
+        let text = format!("at byte {at}: the reply is the exception illegal_data_address");
+        assert_eq!(error.to_string(), text);
+    }
 }
 
 #[test]

@@ -5,10 +5,11 @@
 )]
 
 use super::pdu::READ;
-use super::{Frame, Framing, Pdu, Registers, Sender, UnitId};
-use crate::DecodeError;
+use super::{Frame, Framing, Function, Pdu, Registers, Sender, UnitId};
+use crate::{DecodeError, Defect};
 
-/// A server's reply to function 3.
+/// A server's reply to function 3, read on its own. The caller compares its transaction number,
+/// address and count of registers with the request; a [`Master`](super::Master) does so itself.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -26,8 +27,8 @@ impl<'a> ReadReply<'a> {
     ///
     /// # Errors
     ///
-    /// If it is incomplete, damaged or followed by more bytes, or is an exception or another
-    /// function's reply.
+    /// If it is incomplete, damaged or followed by more bytes, or is another function's reply. A
+    /// server's exception is [`Defect::Exception`], so that it can be told from damage.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn decode(framing: Framing, bytes: &'a [u8]) -> Result<Self, DecodeError> {
         // Once the framing and the function are known, the compiler drops the rest of the decoder.
@@ -49,10 +50,16 @@ impl<'a> ReadReply<'a> {
 /// Damage comes first, as it may be what changed the function.
 #[cold]
 fn why_not(framing: Framing, bytes: &[u8]) -> DecodeError {
-    Frame::decode(framing, Sender::Server, bytes).err().unwrap_or(other_function(framing))
+    match Frame::decode(framing, Sender::Server, bytes).map(|frame| frame.pdu) {
+        Ok(Pdu::Exception(Function::ReadHoldingRegisters, exception)) => {
+            DecodeError::new(1, "reply", Defect::Exception(exception)).after(framing.header_len())
+        }
+        Ok(_) => other_function(framing),
+        Err(error) => error,
+    }
 }
 
 #[inline]
 const fn other_function(framing: Framing) -> DecodeError {
-    DecodeError::rule(framing.header_len(), "an exception, or no reply to a read")
+    DecodeError::rule(framing.header_len(), "a reply to another function than a read")
 }

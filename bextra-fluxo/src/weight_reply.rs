@@ -12,6 +12,7 @@ use crate::{Address, Response, Settings, Weight};
 
 name_table! {
     /// Which of the last cycle's weights is meant.
+    #[non_exhaustive]
     pub enum WeightKind: "weight" {
         /// 66h: the net weight.
         Net => "net",
@@ -49,12 +50,16 @@ impl WeightKind {
 /// A scale's reply with one of the last cycle's weights. It is read by the same code as in
 /// [`Message::decode`](crate::Message::decode), and is quicker, as it can be nothing else.
 ///
+/// It knows nothing of the request, and a late tare looks as good as the net that was asked for:
+/// compare [`address`](Self::address) and [`kind`](Self::kind) with the request, as
+/// [`Response::decode`] does itself.
+///
 /// ```
-/// use bextra_fluxo::{Decimals, Settings, WeightReply};
+/// use bextra_fluxo::{Decimals, Settings, WeightKind, WeightReply};
 ///
 /// let settings = Settings::new().with_decimals(Decimals::new(1)?);
 /// let reply = WeightReply::decode(settings, b"\x02\x63\x50 39598\x01\xE7")?;
-/// assert_eq!(reply.address.get(), 1);
+/// assert_eq!((reply.address.get(), reply.kind), (1, WeightKind::Gross));
 /// assert_eq!(reply.reading().to_string(), "gross 3959.8 good");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -62,8 +67,9 @@ impl WeightKind {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
+#[non_exhaustive]
 pub struct WeightReply {
-    /// The scale that answers. It is the caller's to compare with the request.
+    /// The scale that answers.
     pub address: Address,
     /// Which weight it gives.
     pub kind: WeightKind,

@@ -1,7 +1,6 @@
 //! A weight read straight from its frame.
 
-use bextra_fluxo::prelude::*;
-use bextra_fluxo::{Message, Response, WeightKind, WeightReply};
+use bextra_fluxo::{WeightKind, WeightReply};
 
 use crate::bench::{address, framed, kg, shown};
 
@@ -56,17 +55,11 @@ fn any_byte_in_any_digit_is_that_digit_or_a_located_error() {
 }
 
 #[test]
-fn it_takes_just_the_frames_that_are_a_weight_as_a_message() {
+fn it_takes_the_three_codes_with_any_status_but_the_filler() {
     for (code, status) in (0..=u8::MAX).flat_map(|code| (0..=u8::MAX).map(move |it| (code, it))) {
-        let frame = framed([code, b'P', status, b'3', b'9', b'5', b'9', b'8']);
-        let expected = match Message::decode(kg(), Source::Instrument, &frame) {
-            Ok(Message::Response {
-                response: response @ (Response::Gross(_) | Response::Tare(_) | Response::Net(_)),
-                ..
-            }) => response.readings().next(),
-            _ => None,
-        };
-        assert_eq!(WeightReply::decode(kg(), &frame).ok().map(|it| it.reading()), expected);
+        let found = decode([code, b'P', status, b'3', b'9', b'5', b'9', b'8']).ok();
+        let is_weight = [0x63, 0x64, 0x66].contains(&code) && status != 0x00;
+        assert_eq!(found.map(|reply| reply.weight.status.code()), is_weight.then_some(status));
     }
 }
 

@@ -158,10 +158,10 @@ impl Grammar for Line {
         let first = window.bytes.first().copied().unwrap_or_default();
         let parsed = match first {
             SLEEP if !self.is_sleep(window.source) => Parse::Noise(1),
-            SLEEP => Parse::Message(Message::Sleep, 1),
-            ENQ => self.in_turn(Message::Commit, 1, window.source),
-            ACK => self.in_turn(Message::Ack, 1, window.source),
-            SOH | STX | NAK => self.framed(window),
+            SLEEP | SOH | STX | ENQ | ACK | NAK => match Message::of_one_byte(first) {
+                Some(message) => self.in_turn(message, 1, window.source),
+                None => self.framed(window),
+            },
             byte if begins_frame(byte) => self.address_and_command(window),
             b'0'..=b'9' if self.after_unchecked => {
                 Parse::Invalid(DecodeError::rule(0, UNWANTED_CHECK))

@@ -86,6 +86,17 @@ impl Message {
         frame::whole(bytes, Self::parse(settings, request, bytes, true)?)
     }
 
+    /// The frame that is `byte` and no more.
+    #[inline]
+    pub(crate) const fn of_one_byte(byte: u8) -> Option<Self> {
+        match byte {
+            ENQ => Some(Self::Commit),
+            ACK => Some(Self::Ack),
+            SLEEP => Some(Self::Sleep),
+            _ => None,
+        }
+    }
+
     #[inline]
     pub(crate) fn parse(
         settings: Settings,
@@ -94,6 +105,9 @@ impl Message {
         last: bool,
     ) -> Result<(Self, usize), DecodeError> {
         let &first = bytes.first().ok_or(DecodeError::incomplete(1, 0))?;
+        if let Some(message) = Self::of_one_byte(first) {
+            return Ok((message, 1));
+        }
         match (first, request.map(|request| (request.address, request.operation))) {
             (STX, Some((address, Operation::Read(read)))) => {
                 Record::parse(settings, read, bytes, last)
@@ -112,9 +126,6 @@ impl Message {
             (SOH, _) => Err(DecodeError::rule(0, "data with no write command before it")),
             (NAK, _) => frame::parse(settings, NAK, bytes, last, ErrorCode::parse)
                 .map(|(code, len)| (Self::Nak(code), len)),
-            (ENQ, _) => Ok((Self::Commit, 1)),
-            (ACK, _) => Ok((Self::Ack, 1)),
-            (SLEEP, _) => Ok((Self::Sleep, 1)),
             _ => match request {
                 Some(request) => request.check_echo(bytes).map(|()| Self::Echo(request)),
                 None => Request::parse(bytes).map(Self::Request),

@@ -12,7 +12,7 @@
 pub fn byte_sum(mut bytes: &[u8]) -> u16 {
     let add = |sum: u32, byte: &u8| sum.wrapping_add((*byte).into());
     let mut sum = 0_u32;
-    // Eight bytes added up in 32 bits are one vector instruction.
+    // For eight bytes added up in 32 bits, x86 has one instruction.
     while let Some((block, rest)) = bytes.split_first_chunk::<8>() {
         (sum, bytes) = (sum.wrapping_add(block.iter().fold(0, add)), rest);
     }

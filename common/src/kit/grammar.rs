@@ -16,7 +16,8 @@ pub trait Grammar {
     /// Notes a message that is being handed out.
     fn observe(&mut self, message: &Self::Message);
 
-    /// Drops any pending request, as a later one may have been missed.
+    /// Drops any pending request, as a later one may have been missed. A second call, with no
+    /// message in between, must change nothing.
     fn forget(&mut self);
 
     /// Whether host and instrument take turns, so that a reply can only be for the last request.
@@ -50,6 +51,6 @@ pub enum Parse<M> {
     /// The start of a frame that is [incomplete](DecodeError::is_incomplete), and is waited for, or
     /// damaged, and the search goes on at the next byte.
     Invalid(DecodeError),
-    /// This many bytes, at least one, that begin no frame.
+    /// This many bytes of the window, at least one, that begin no frame.
     Noise(usize),
 }

@@ -44,12 +44,18 @@ impl Noise {
         self.seen & NOT_IDLE == 0 && self.len <= MAX_IDLE
     }
 
-    /// The best account of the run, given the first fault that a parser found in it.
-    pub(super) fn cause(self, first: Option<DecodeError>) -> DecodeError {
+    /// Whether the run looks like the work of a wrong line setting.
+    #[inline]
+    pub(super) fn is_patterned(self) -> bool {
         // Read as 8N1, 7E1 and 7O1 give bytes of one parity, and 7N2 sets every bit 7.
         let one_parity = self.seen & (EVEN | ODD) != EVEN | ODD;
         let patterned = self.seen & BIT_7_SET != 0 && (one_parity || self.seen & BIT_7_CLEAR == 0);
-        if patterned && self.len >= MIN_PATTERN {
+        patterned && self.len >= MIN_PATTERN
+    }
+
+    /// The best account of the run, given the first fault that a parser found in it.
+    pub(super) fn cause(self, first: Option<DecodeError>) -> DecodeError {
+        if self.is_patterned() {
             return DecodeError::new(0, "line setting", Defect::Parity);
         }
         first.unwrap_or(DecodeError::new(0, "frame", Defect::NoFrame))

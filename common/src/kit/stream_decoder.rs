@@ -205,8 +205,9 @@ impl Place {
         Some(skipped.len())
     }
 
-    /// Skips all at the front of `input` that begins no frame, whatever follows it. The result is
-    /// that of [`advance`](Self::advance) on each byte, without its book-keeping.
+    /// Skips all at the front of `input` that begins no frame, whatever follows it. It is for an
+    /// [established](Run::is_established) run, which needs none of the book-keeping of
+    /// [`advance`](Self::advance); that takes over at the first byte in doubt.
     #[inline(never)]
     fn search<G: Grammar, const N: usize>(
         &mut self,
@@ -252,8 +253,10 @@ impl Place {
         if noise.is_idle() {
             return (len > 0).then_some(Event::Idle(extent));
         }
-        let cause = noise.cause(first_fault.map(|(_, fault)| fault));
-        let frame = first_fault.filter(|(_, fault)| *fault == cause);
-        Some(Event::Damage(Damage::new(extent, frame.map_or(extent.offset, |(at, _)| at), cause)))
+        let (frame, cause) = match first_fault {
+            Some(found) if !noise.is_patterned() => found,
+            _ => (extent.offset, noise.cause(None)),
+        };
+        Some(Event::Damage(Damage::new(extent, frame, cause)))
     }
 }

@@ -92,7 +92,10 @@ impl Datum {
             Self::Value(value) | Self::Total32(value) => value.into(),
             Self::State(State::Unknown { code }) => Decimal::from(code).into(),
             // Its code, without a branch on a bit that may be either.
-            Self::State(state) => Decimal::from(u8::from(state == State::High)).into(),
+            Self::State(state) => {
+                let [low, high] = const { [State::Low.code(), State::High.code()] };
+                Decimal::from(if state == State::High { high } else { low }).into()
+            }
             Self::Total64(total) => total.into(),
         }
     }

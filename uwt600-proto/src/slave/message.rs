@@ -46,13 +46,16 @@ impl Command {
     }
 
     fn parse(input: &[u8]) -> Parsed<'_, Self> {
-        let (command, spelling) = match input.first() {
-            Some(b't') => (Self::Tare, Spelling::Words),
-            Some(b'z') => (Self::Zero, Spelling::Words),
-            Some(b'A') => (Self::Tare, Spelling::Letters),
-            Some(b'Z') => (Self::Zero, Spelling::Letters),
-            _ => (Self::ReadWeights, Spelling::Words),
-        };
+        const SPELT: [(Command, Spelling); 5] = [
+            (Command::ReadWeights, Spelling::Words),
+            (Command::Tare, Spelling::Words),
+            (Command::Zero, Spelling::Words),
+            (Command::Tare, Spelling::Letters),
+            (Command::Zero, Spelling::Letters),
+        ];
+        // No two begin alike. If none begins so, the first is left to say what is wrong.
+        let found = SPELT.iter().find(|(it, spelling)| it.text(*spelling).first() == input.first());
+        let (command, spelling) = *found.unwrap_or(&SPELT[0]);
         value(command, tag(command.text(spelling))).parse(input)
     }
 }

@@ -50,9 +50,16 @@ fn each_kind_of_frame_has_its_bytes_in_both_framings() {
 #[test]
 fn the_crc_of_a_frame_of_any_length_is_that_of_the_catalogue() {
     let bitwise = crc::Crc::<u16, crc::NoTable>::new(&crc::CRC_16_MODBUS);
-    let data: Vec<u8> = (0..252_u8).map(|byte| byte.wrapping_mul(151) ^ 0xA5).collect();
-    for len in 0..=data.len() {
-        let pdu = Pdu::Other(Function::from_code(0x41), &data[..len]);
+    let varied: Vec<u8> = (0..252_u8).map(|byte| byte.wrapping_mul(151) ^ 0xA5).collect();
+    let mut cases: Vec<_> = (0..=varied.len()).map(|len| varied[..len].to_vec()).collect();
+    // A CRC is linear, so each bit on its own stands for all data of that length.
+    cases.extend((0..8 * 252).map(|bit| {
+        let mut data = vec![0; 252];
+        data[bit / 8] = 1 << (bit % 8);
+        data
+    }));
+    for data in &cases {
+        let (pdu, len) = (Pdu::Other(Function::from_code(0x41), data), data.len());
         let frame = encoded(Frame::new(UnitId(1), pdu), Framing::Rtu).unwrap();
         let (body, stated) = frame.split_last_chunk().unwrap();
         assert_eq!((body.len(), u16::from_le_bytes(*stated)), (len + 2, bitwise.checksum(body)));

@@ -90,12 +90,7 @@ impl Datum {
     pub(crate) fn value(self) -> Value {
         match self {
             Self::Value(value) | Self::Total32(value) => value.into(),
-            Self::State(State::Unknown { code }) => Decimal::from(code).into(),
-            // Its code, without a branch on a bit that may be either.
-            Self::State(state) => {
-                let [low, high] = const { [State::Low.code(), State::High.code()] };
-                Decimal::from(if state == State::High { high } else { low }).into()
-            }
+            Self::State(state) => Decimal::from(state.code()).into(),
             Self::Total64(total) => total.into(),
         }
     }
@@ -131,13 +126,19 @@ impl Sample {
     }
 
     /// The common reading, given the image that the sample is from. Its code is the status byte.
+    #[inline]
+    pub fn reading(&self, direction: Direction) -> Reading {
+        self.reading_of(self.datum.value(), direction)
+    }
+
+    /// The same, for a caller that has the datum's `value` at hand.
     #[inline(always)]
     #[expect(
         clippy::inline_always,
         reason = "a caller that knows the kind of value sheds most of it"
     )]
-    pub fn reading(&self, direction: Direction) -> Reading {
-        Reading::new(self.datum.kind().quantity(), self.datum.value(), self.status.flags(direction))
+    pub(super) fn reading_of(&self, value: Value, direction: Direction) -> Reading {
+        Reading::new(self.datum.kind().quantity(), value, self.status.flags(direction))
             .with_group(self.channel.module().group())
             .with_channel(self.channel.number())
             .with_code(self.status.code().into())

@@ -1,27 +1,27 @@
 //! Walking through the values of an image.
 #![expect(clippy::inline_always, reason = "left to itself, the compiler makes this twice as slow")]
 
-use gaugewire_common::{Float32, Float64, Reading};
+use gaugewire_common::{Decimal, Float32, Float64, Reading, Value};
 
 use crate::layout::Placed;
 use crate::{Channel, Datum, DatumKind, Direction, Sample, State, Status};
 
-/// What a [`Walk`] makes of each sample.
+/// What a [`Walk`] makes of each sample, whose number is `value`.
 pub(crate) trait FromSample {
-    fn from_sample(sample: Sample, direction: Direction) -> Self;
+    fn from_sample(sample: Sample, value: Value, direction: Direction) -> Self;
 }
 
 impl FromSample for Sample {
     #[inline(always)]
-    fn from_sample(sample: Sample, _: Direction) -> Self {
+    fn from_sample(sample: Sample, _: Value, _: Direction) -> Self {
         sample
     }
 }
 
 impl FromSample for Reading {
     #[inline(always)]
-    fn from_sample(sample: Sample, direction: Direction) -> Self {
-        sample.reading(direction)
+    fn from_sample(sample: Sample, value: Value, direction: Direction) -> Self {
+        sample.reading_of(value, direction)
     }
 }
 
@@ -75,22 +75,24 @@ impl<T: FromSample> Iterator for Walk<'_, T> {
         let (channel, direction) = (self.channel, self.direction);
         let sample = |datum, status| Sample { channel, datum, status };
         Some(match kind {
-            DatumKind::Value | DatumKind::Total32 => {
-                let (bytes, status) = self.take()?;
-                let single = Float32::from_bits(u32::from_be_bytes(bytes));
-                let is_value = *kind == DatumKind::Value;
-                let datum = if is_value { Datum::Value(single) } else { Datum::Total32(single) };
-                T::from_sample(sample(datum, status), direction)
-            }
             DatumKind::State => {
                 let (bytes, status) = self.take()?;
-                let state = State::from_code(u16::from_be_bytes(bytes));
-                T::from_sample(sample(Datum::State(state), status), direction)
+                let code = u16::from_be_bytes(bytes);
+                let datum = Datum::State(State::from_code(code));
+                T::from_sample(sample(datum, status), Decimal::from(code).into(), direction)
             }
             DatumKind::Total64 => {
                 let (bytes, status) = self.take()?;
                 let double = Float64::from_bits(u64::from_be_bytes(bytes));
-                T::from_sample(sample(Datum::Total64(double), status), direction)
+                T::from_sample(sample(Datum::Total64(double), status), double.into(), direction)
+            }
+            // Three cases are two tests; four would be a jump, which is harder to predict.
+            _ => {
+                let (bytes, status) = self.take()?;
+                let single = Float32::from_bits(u32::from_be_bytes(bytes));
+                let is_value = *kind == DatumKind::Value;
+                let datum = if is_value { Datum::Value(single) } else { Datum::Total32(single) };
+                T::from_sample(sample(datum, status), single.into(), direction)
             }
         })
     }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use gaugewire_benches::Work;
 
 /// How long the sides of one row take turns.
-const TURNS_FOR: Duration = Duration::from_secs(1);
+const TURNS_FOR: Duration = Duration::from_secs(3);
 
 /// Nanoseconds for each frame or byte of one round.
 #[expect(clippy::cast_precision_loss, reason = "a round has far fewer than 2^52 units")]

@@ -143,8 +143,8 @@ fn growth(streams: &[Stream]) {
         let ten_short = gaugewire_benches::Work::new(10 * once.units(), move || {
             (0..10).for_each(|_| once.run());
         });
-        let [long, short] = fastest([stream.clean(10, false), ten_short]);
-        println!("| {} | {} |", stream.name, judge(10.0 * long, short, Target::Within(11.0)));
+        let per_byte = timing::median_ratio([stream.clean(10, false), ten_short]);
+        println!("| {} | {} |", stream.name, judge(10.0 * per_byte, 1.0, Target::Within(11.0)));
     }
 }
 

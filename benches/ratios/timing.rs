@@ -26,3 +26,14 @@ pub(crate) fn fastest<const N: usize>(mut sides: [Work; N]) -> [f64; N] {
     }
     best
 }
+
+/// The median, over turns, of the first side's time over the second's. It is for rounds so long that
+/// only one side might ever get an undisturbed one; neighbours in time are disturbed alike.
+pub(crate) fn median_ratio([mut first, mut second]: [Work; 2]) -> f64 {
+    let (start, mut ratios) = (Instant::now(), Vec::new());
+    while start.elapsed() < TURNS_FOR {
+        ratios.push(round(&mut first) / round(&mut second));
+    }
+    ratios.sort_by(f64::total_cmp);
+    ratios[ratios.len() / 2]
+}

@@ -12,7 +12,7 @@ use super::{
     Cip, Frame, FrameStatus, GeneralStatus, Operation, Payload, Request, Service, Session,
 };
 use crate::handshake::Transfer;
-use crate::shared_memory::Port;
+use crate::shared_memory::{Layout, Port};
 use crate::{Command, FrameModel, Handshake, ImageBytes, Refusal, Reply, Settings};
 
 /// Where the message of an unconnected frame starts.
@@ -64,8 +64,10 @@ impl Client {
     /// A timeout of 1 s and three retries, as on Modbus: the manual gives no others.
     pub const OPTIONS: LinkOptions = crate::Client::OPTIONS;
 
-    /// A client for the instrument at the other end of the connection.
-    pub fn new(settings: Settings) -> Self {
+    /// A client for the instrument at the other end of the connection. EtherNet/IP is served by
+    /// [`Port::Fieldbus`] alone, so a layout is taken as that port's, whichever it names.
+    pub fn new(mut settings: Settings) -> Self {
+        settings.layout = settings.layout.map(|layout| Layout { port: Port::Fieldbus, ..layout });
         Self {
             engine: Engine::new(Carrier::Connection, Self::OPTIONS),
             handshake: Handshake::new(settings),

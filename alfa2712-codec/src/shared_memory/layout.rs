@@ -5,7 +5,8 @@ use crate::Action;
 
 plain_types! {
     /// One port's view of the shared memory. The images do not carry it, so it is a
-    /// [setting](crate::Settings::with_layout), and has to match the instrument's.
+    /// [setting](crate::Settings::with_layout), and has to match the instrument's. A client follows
+    /// its own changes to it; a decoder follows none.
     pub struct Layout {
         /// The port to which the host is connected.
         pub port: Port,

@@ -118,6 +118,9 @@ fn scan_asks_the_one_instrument_and_writes_nothing() {
 #[test]
 fn what_the_link_cannot_know_is_refused_with_a_hint() {
     run("read alfa2712 sim --link enip --address 2").exits(2).says("has no --address");
+    run("read alfa2712 sim --link enip --port ethernet --read-window 10:1")
+        .exits(2)
+        .says("EtherNet/IP is the fieldbus port");
     run("read alfa2712 sim --link enip --frames fixed --read-window 10:1")
         .exits(2)
         .says("--byte-order");

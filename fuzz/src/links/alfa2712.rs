@@ -40,6 +40,24 @@ pub(super) fn effect(settings: Settings, image: &[u8]) -> Effect {
     Effect::Image { trigger: frame.trigger.0.into(), runs }
 }
 
+/// Whether the host sets windows while `settings` have a layout, which a decoder does not follow.
+pub(super) fn outdates_layout<D: Decode>(
+    settings: Settings,
+    mut decoder: D,
+    traffic: &[Piece],
+    output: impl Fn(&D::Message) -> Option<&OutputImage>,
+) -> bool {
+    let sets_windows = |message: D::Message| {
+        let frame = output(&message).and_then(|image| image.frame);
+        matches!(frame, Some(OutputFrame { action: Action::SetWindows { .. }, .. }))
+    };
+    settings.layout().is_some()
+        && traffic.iter().any(|Piece { source, bytes }| {
+            let events = decoder.feed(*source, bytes);
+            events.filter_map(|event| event.into_result()?.ok()).any(sets_windows)
+        })
+}
+
 pub(super) fn stir(scale: &mut alfa2712_codec::Instrument, u: &mut Unstructured<'_>) -> Result<()> {
     match u.int_in_range(0..=4)? {
         0 => drop(scale.set_load(u.arbitrary()?, u.arbitrary::<u16>()?.into())),
@@ -113,7 +131,9 @@ impl Link for Modbus {
     }
 
     fn check_stream(&self, traffic: &[Piece], cuts: &[u8]) -> Option<Damage> {
-        stream::check(&Decoder::new(self.settings), traffic, cuts)
+        let decoder = Decoder::new(self.settings);
+        let damage = stream::check(&decoder, traffic, cuts);
+        damage.filter(|_| !outdates_layout(self.settings, decoder, traffic, Message::output))
     }
 
     fn is_reply(&self, bytes: &[u8]) -> bool {

@@ -2,7 +2,9 @@
 
 use alfa2712_codec::Settings;
 use alfa2712_codec::common::Damage;
-use alfa2712_codec::enip::{Cip, Client, Decoder, Frame, IoDecoder, IoPacket, Service, Simulator};
+use alfa2712_codec::enip::{
+    Cip, Client, Decoder, Frame, IoDecoder, IoPacket, Message, Service, Simulator,
+};
 use alfa2712_codec::prelude::*;
 use arbitrary::{Result, Unstructured};
 
@@ -94,7 +96,11 @@ impl Link for Connection {
     }
 
     fn check_stream(&self, traffic: &[Piece], cuts: &[u8]) -> Option<Damage> {
-        stream::check(&Decoder::new(self.settings), traffic, cuts)
+        let decoder = Decoder::new(self.settings);
+        let damage = stream::check(&decoder, traffic, cuts);
+        damage.filter(|_| {
+            !alfa2712::outdates_layout(self.settings, decoder, traffic, Message::output)
+        })
     }
 
     fn is_reply(&self, bytes: &[u8]) -> bool {

@@ -215,3 +215,16 @@ fn the_ports_own_write_window_can_be_changed_and_starts_empty() {
     assert_eq!(ask(set(1, 0)), Reply::Done);
     assert_eq!(ask(dword(10)).data().unwrap(), holds(10, 25));
 }
+
+#[test]
+fn the_layout_follows_the_fieldbus_port_whatever_port_it_names() {
+    let reading = |start| Windows { read: Window::new(start, 3).unwrap(), ..Windows::NONE };
+    let named = Layout { port: Port::Ethernet, windows: reading(10), lists: Lists::default() };
+    let settings = LITTLE_ENDIAN.with_layout(named);
+    let (mut client, mut scale, mut now) = (Client::new(settings), Simulator::new(settings), NOW);
+    for (port, start, expected) in [(Port::Ethernet, 20, 10), (Port::Fieldbus, 30, 30)] {
+        let set = Action::SetWindows { port, windows: reading(start) };
+        assert_eq!(run(&mut client, &mut scale, &mut now, set.into()).unwrap(), Ok(Reply::Done));
+        assert_eq!(client.settings().layout().unwrap().windows, reading(expected));
+    }
+}

@@ -31,14 +31,17 @@ pub(super) struct MemoryOptions {
 }
 
 impl MemoryOptions {
-    fn port(&self, link: Link) -> Port {
+    fn port(&self, link: Link) -> Result<Port> {
+        if link == Link::Enip && self.port.is_some_and(|port| port != Port::Fieldbus) {
+            return Err(Error::usage("EtherNet/IP is the fieldbus port: leave --port out"));
+        }
         let modbus = [(Link::Rtu, Port::Serial2), (Link::Tcp, Port::Ethernet)];
         let usual = modbus.into_iter().find_map(|(own, port)| (own == link).then_some(port));
-        self.port.or(usual).unwrap_or(Port::Fieldbus)
+        Ok(self.port.or(usual).unwrap_or(Port::Fieldbus))
     }
 
     pub(super) fn plan(&self, link: Link) -> Result<Plan> {
-        let (mut plan, port) = (Plan::new(), self.port(link));
+        let (mut plan, port) = (Plan::new(), self.port(link)?);
         for &Published { query, position, chunk } in &self.publish {
             plan.publish(position, query, chunk).map_err(|conflict| {
                 Error::usage(conflict).context(format_args!("{query} at DWord {position}"))
@@ -54,7 +57,7 @@ impl MemoryOptions {
     /// `None` if the options say nothing of the shared memory.
     pub(super) fn layout(&self, link: Link) -> Result<Option<Layout>> {
         let given = self.read_window.or(self.write_window).is_some() || !self.publish.is_empty();
-        given.then(|| Ok(self.plan(link)?.layout(self.port(link)))).transpose()
+        given.then(|| Ok(self.plan(link)?.layout(self.port(link)?))).transpose()
     }
 }
 

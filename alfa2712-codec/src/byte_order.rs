@@ -45,6 +45,12 @@ impl ByteOrder {
         if matches!(self, Self::Abcd | Self::Badc) { dword.rotate_left(16) } else { dword }
     }
 
+    /// The DWords that a run of bytes spells.
+    #[inline]
+    pub(crate) fn read_all(self, run: &[[u8; 4]]) -> impl ExactSizeIterator<Item = u32> + Clone {
+        run.iter().map(move |bytes| self.read(*bytes))
+    }
+
     /// The bytes of a DWord.
     #[inline]
     pub const fn write(self, dword: u32) -> [u8; 4] {

@@ -22,18 +22,8 @@ pub(crate) const FRAME_LEN: usize = 16;
 fn read_dwords(order: ByteOrder, bytes: &[u8]) -> Result<[u32; 4], DecodeError> {
     DecodeError::check_len(FRAME_LEN, bytes.len())?;
     let dwords = bytes.as_chunks().0.first_chunk();
-    let dwords = dwords.ok_or(DecodeError::incomplete(FRAME_LEN, bytes.len()))?;
-    // The order of Modbus has a copy of its own, with no branch in it.
-    Ok(if order == ByteOrder::Cdab {
-        in_order(ByteOrder::Cdab, dwords)
-    } else {
-        in_order(order, dwords)
-    })
-}
-
-#[cfg_attr(not(target_os = "none"), inline(always))]
-const fn in_order(order: ByteOrder, &[a, b, c, d]: &[[u8; 4]; 4]) -> [u32; 4] {
-    [order.read(a), order.read(b), order.read(c), order.read(d)]
+    let [a, b, c, d] = *dwords.ok_or(DecodeError::incomplete(FRAME_LEN, bytes.len()))?;
+    Ok([order.read(a), order.read(b), order.read(c), order.read(d)])
 }
 
 /// Writes DWords, and returns their length in bytes.

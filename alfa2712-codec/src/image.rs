@@ -59,13 +59,8 @@ const fn window_too_long(at: usize) -> DecodeError {
 #[cfg_attr(not(target_os = "none"), inline(always))]
 fn read_window(settings: &Settings, window: &[u8]) -> Result<Dwords, DecodeError> {
     let whole = window_dwords(settings, window)?;
-    // The order of Modbus has a loop of its own, with no branch in it.
-    let read = |order: ByteOrder| whole.iter().map(move |bytes| order.read(*bytes));
-    match settings.byte_order() {
-        ByteOrder::Cdab => Dwords::try_from_iter(read(ByteOrder::Cdab)),
-        order => Dwords::try_from_iter(read(order)),
-    }
-    .map_err(|_| window_too_long(settings.frame_len()))
+    Dwords::try_from_iter(settings.byte_order().read_all(whole))
+        .map_err(|_| window_too_long(settings.frame_len()))
 }
 
 /// A window of at least one DWord.
@@ -127,6 +122,7 @@ impl InputImage {
     pub(crate) fn read(settings: &Settings, bytes: &[u8]) -> Result<Self, DecodeError> {
         let order = settings.byte_order();
         let (frame, window) = cut(settings, Settings::input_len, bytes)?;
+        // A closure would stay out of line, and return the frame through memory.
         let frame = match frame {
             Some(frame) => Some(InputFrame::decode(order, frame)?),
             None => None,

@@ -7,13 +7,12 @@
 use gaugewire_common::modbus::{Framing, ReadReply, UnitId};
 use gaugewire_common::{DecodeError, Defect};
 
-use crate::frame::RawFrame;
+use crate::frame::{FRAME_LEN, RawFrame};
 use crate::image::{cut, window_dwords};
 use crate::{ByteOrder, FrameModel, InputFrame, Settings, Weights};
 
-/// The byte count and the length of an RTU reply that holds a PGM frame alone.
-const USUAL_COUNT: u8 = 16;
-const USUAL_LEN: usize = 3 + USUAL_COUNT as usize + 2;
+/// The length of an RTU reply that holds a PGM frame alone.
+const USUAL_LEN: usize = 3 + FRAME_LEN + 2;
 
 /// A checked reply to a read of a PGM port from register 0. It makes the checks of
 /// [`Message::decode`](crate::Message::decode) and is quicker, as it copies no image and gives a
@@ -54,7 +53,7 @@ impl<'a> ReplyView<'a> {
     pub fn decode(settings: Settings, bytes: &'a [u8]) -> Result<Self, DecodeError> {
         // The usual reply gets a copy of its own, in which the compiler knows every length.
         match (settings.framing(), <&[u8; USUAL_LEN]>::try_from(bytes)) {
-            (Framing::Rtu, Ok(usual @ [_, _, USUAL_COUNT, ..])) => {
+            (Framing::Rtu, Ok(usual @ [_, _, count, ..])) if usize::from(*count) == FRAME_LEN => {
                 Self::read(&settings, Framing::Rtu, usual)
             }
             (framing, _) => Self::read(&settings, framing, bytes),
@@ -102,8 +101,7 @@ impl<'a> ReplyView<'a> {
     /// The DWords of the read window, which may be none.
     #[inline]
     pub fn window(&self) -> impl ExactSizeIterator<Item = u32> + Clone + use<'a> {
-        let order = self.order;
-        self.window.iter().map(move |bytes| order.read(*bytes))
+        self.order.read_all(self.window)
     }
 }
 

@@ -130,6 +130,7 @@ pub(crate) fn readings(measurements: Option<&Measurements>) -> impl Iterator<Ite
     let unit = measurements.and_then(|all| all.temperature_unit?.unit());
     let single = (0..3).filter_map(move |place| {
         let all = measurements?;
+        // By reference, a field is one load; by value it is put together from three.
         let (quantity, level) = match place {
             0 => (Quantity::ProductLevel, *all.product_level.as_ref()?),
             1 => (Quantity::InterfaceLevel, *all.interface_level.as_ref()?),

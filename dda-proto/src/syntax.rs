@@ -75,6 +75,7 @@ pub(crate) fn colon(input: &[u8]) -> Parsed<'_, ()> {
     mark(b':', "':' and another field", input)
 }
 
+/// Not by [`take_while`], which costs more where there are none, as is usual.
 #[inline]
 pub(crate) fn spaces(mut input: &[u8]) -> Parsed<'_, ()> {
     while let (rest, b' ') = any_byte(input)? {

@@ -65,7 +65,7 @@ fn body_len(sender: Sender, bytes: &[u8]) -> Result<usize, DecodeError> {
         },
         (Sender::Client, 1..=6) | (Sender::Server, 5 | 6 | 15 | WRITE) => Ok(6),
         (Sender::Client, 15 | WRITE) => {
-            let [_, _, high, low, count] = *header.chunk()?;
+            let [_, _, high, low, count] = header.array()?;
             let items = usize::from(u16::from_be_bytes([high, low]));
             let expected = if function == WRITE { items * 2 } else { items.div_ceil(8) };
             if expected != usize::from(count) {

@@ -30,8 +30,8 @@ plain_types! {
         ///
         /// The first time, after any failure and every 10 s, it reads the port's windows and the
         /// lists, and selects the net weights. In between it is one read, so a change that another
-        /// host makes can go unnoticed for 10 s. A fieldbus port with a write window is not
-        /// asked again until a failure, since asking writes that window.
+        /// host makes can go unnoticed for 10 s. The EtherNet/IP client of a port with a write
+        /// window does not ask again until a failure, since asking writes that window.
         ///
         /// If the client was made with a layout, everything in it must match the instrument. That
         /// layout need not list all of the instrument's entries and windows.

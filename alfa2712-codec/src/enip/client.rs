@@ -95,7 +95,7 @@ impl<S: Scope> Client<S> {
         settings.layout = settings.layout.map(|layout| Layout { port: Port::Fieldbus, ..layout });
         Self {
             engine: Engine::new(Carrier::Connection, Client::OPTIONS),
-            handshake: Handshake::new(settings),
+            handshake: Handshake::for_whole_images(settings),
             session: None,
             context: 0,
             unused_sessions: 0,

@@ -81,6 +81,16 @@ pub(super) enum Reach {
     WholeOutput,
 }
 
+/// How much of the output image the carrier writes when a command only needs the frame written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Writes {
+    /// Nothing more than it would write anyway: Modbus writes the frame alone, and a cyclic bus
+    /// writes the image in every cycle.
+    NoMore,
+    /// The write window too.
+    WholeImage,
+}
+
 /// How far the layout of the settings can be trusted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Trust {
@@ -106,6 +116,7 @@ pub(super) struct Dialogue {
     pub(super) settings: Settings,
     pub(super) layout: Trust,
     pub(super) layout_source: LayoutSource,
+    pub(super) writes: Writes,
     pub(super) output: [u8; IMAGE_LEN],
     /// What the output selects, and its TRG.
     selected: Codes,
@@ -136,6 +147,7 @@ impl Dialogue {
                 Some(_) => LayoutSource::User,
                 None => LayoutSource::Instrument,
             },
+            writes: Writes::NoMore,
             output: [0; IMAGE_LEN],
             selected: Codes::NET,
             trigger: Trigger(0),

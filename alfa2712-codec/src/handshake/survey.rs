@@ -2,7 +2,9 @@
 
 use gaugewire_common::{Failure, Instant, LinkError};
 
-use super::dialogue::{Dialogue, Echo, LayoutSource, Opening, Progress, Reach, Step, Trust};
+use super::dialogue::{
+    Dialogue, Echo, LayoutSource, Opening, Progress, Reach, Step, Trust, Writes,
+};
 use super::proof::{has_sound_weights, rivals};
 use super::read;
 use crate::query::Codes;
@@ -35,11 +37,11 @@ pub(super) fn checked_image(dialogue: &mut Dialogue, now: Instant, image: &[u8])
 /// For how many seconds a layout that was read is used. Another host may change it at any time.
 const LAYOUT_LIFE: u32 = 10;
 
-/// Whether selecting a query would overwrite shared data. The fieldbus port's output is written
-/// whole, so the layout is not read again there without need.
+/// Whether selecting a query would overwrite shared data. If so, the layout is read again only
+/// after a failure.
 fn would_write_window(dialogue: &Dialogue) -> bool {
-    let layout = dialogue.settings.layout;
-    layout.is_some_and(|it| it.port == Port::Fieldbus && !it.windows.write.range().is_empty())
+    dialogue.writes == Writes::WholeImage
+        && dialogue.settings.write_window().is_some_and(|window| !window.range().is_empty())
 }
 
 fn second_of(now: Instant) -> u32 {

@@ -10,10 +10,10 @@ use core::time::Duration;
 use gaugewire_common::{Effect, Failure, Instant, LinkError};
 
 use super::act::Act;
-use super::dialogue::{MAX_TRIES, Reach, Stake, Step};
+use super::dialogue::{MAX_TRIES, Reach, Stake, Step, Writes};
 use super::{Handshake, Job, State};
 use crate::shared_memory::{Port, Window, Windows};
-use crate::{Action, ByteOrder, Refusal};
+use crate::{Action, ByteOrder, Refusal, Settings};
 
 /// The manual's interval between polls (§6.4.1). It holds only between two reads of one command.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -29,6 +29,13 @@ pub(crate) enum Transfer {
 }
 
 impl Handshake {
+    /// A handshake for a carrier that can only write the whole output image.
+    pub(crate) fn for_whole_images(settings: Settings) -> Self {
+        let mut handshake = Self::new(settings);
+        handshake.dialogue.writes = Writes::WholeImage;
+        handshake
+    }
+
     /// When the next transfer is due; `None` with no command under way.
     pub(crate) fn next_transfer(&self) -> Option<Instant> {
         self.is_under_way().then_some(if self.dialogue.unsent {

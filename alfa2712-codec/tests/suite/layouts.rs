@@ -51,16 +51,30 @@ fn another_hosts_change_of_a_list_is_noticed_within_ten_seconds() {
 }
 
 #[test]
-fn a_fieldbus_ports_write_window_is_not_written_to_read_the_layout_again() {
+fn a_cyclic_host_with_a_write_window_notices_the_change_too() {
     let mut plan = Plan::new();
+    plan.publish(Position::new(10).unwrap(), TARE, Chunk::All).unwrap();
+    plan.set_read_window(Port::Fieldbus, Window::new(10, 3).unwrap()).unwrap();
     plan.set_write_window(Port::Fieldbus, Window::new(20, 2).unwrap()).unwrap();
-    let settings = Settings::new().with_layout(plan.layout(Port::Fieldbus));
-    let mut bench = Bench::with(settings, settings);
-    bench.run(Command::ReadWindow(Port::Fieldbus)).unwrap();
-    let before = bench.client.counters().requests;
-    bench.now += std::time::Duration::from_secs(60);
-    bench.run(Command::ReadWindow(Port::Fieldbus)).unwrap();
-    assert_eq!(bench.client.counters().requests, before + 1);
+    let tares = Settings::new().with_layout(plan.layout(Port::Fieldbus));
+    let mut scale = Instrument::new();
+    scale.set_up_port(Port::Fieldbus, tares);
+    let mut host = Handshake::new(tares);
+    let mut read = |scale: &mut Instrument, from: u64| {
+        host.submit(Command::ReadWindow(Port::Fieldbus)).unwrap();
+        (from..from + 1000).map(|cycle| Instant::from_millis(10 * cycle)).find_map(|now| {
+            host.handle_input(now, &scale.input(now, Port::Fieldbus));
+            scale.write_output(now, Port::Fieldbus, 0, host.output()).unwrap();
+            host.poll_event()
+        })
+    };
+    assert_eq!(readings(&read(&mut scale, 0).unwrap().unwrap())[2..], TARES);
+
+    let mut nets = tares.layout().unwrap();
+    nets.lists = settings(Query::NET, 10).layout().unwrap().lists;
+    scale.set_up_port(Port::Fieldbus, Settings::new().with_layout(nets));
+    let refusal = Refusal::OtherEntry(Position::new(10).unwrap(), nets.lists.first.0[0]);
+    assert_eq!(read(&mut scale, 2000), Some(Err(Failure::Refused(refusal))));
 }
 
 #[test]

@@ -181,6 +181,18 @@ fn holds(position: u8, value: u32) -> Data {
 }
 
 #[test]
+fn the_write_window_is_not_written_to_read_the_layout_again() {
+    let settings = writing(20, 2);
+    let (mut client, mut scale) = (Client::new(settings), Simulator::new(settings));
+    let (mut now, read) = (Instant::ZERO, Command::ReadWindow(Port::Fieldbus));
+    run(&mut client, &mut scale, &mut now, read).unwrap().unwrap();
+    let before = client.counters().requests;
+    now += Duration::from_secs(60);
+    run(&mut client, &mut scale, &mut now, read).unwrap().unwrap();
+    assert_eq!(client.counters().requests, before + 1);
+}
+
+#[test]
 fn a_refused_window_does_not_go_out_with_a_later_command() {
     let (mut client, mut scale, mut now) =
         (Client::new(writing(10, 1)), Simulator::new(writing(10, 1)), NOW);

@@ -3,7 +3,7 @@
 //! | to write | use |
 //! |---|---|
 //! | a field | [`code_table!`](crate::code_table), [`name_table!`](crate::name_table), [`ranged!`](crate::ranged), [`flag_set!`](crate::flag_set) |
-//! | `encode` and `decode` | [`Writer`], [`Reader`], [`byte_sum`] |
+//! | `encode` and `decode` | [`Writer`], [`Reader`], [`byte_sum()`] |
 //! | a `Decoder` | a [`Grammar`] in a [`StreamDecoder`], and [`forward_decode!`](crate::forward_decode) |
 //! | a `Client` | an [`Engine`], or a [`modbus::Master`](crate::modbus::Master), and a [`Watch`] for effects |
 

@@ -38,7 +38,7 @@ impl Clock {
         sleep_until(self.at(time)).await;
     }
 
-    /// Sleeps until `time`, to within a tenth of a millisecond. A thread of tokio's blocking pool
+    /// Sleeps until `time`, more exactly than tokio's timer can. A thread of tokio's blocking pool
     /// sleeps for the last part.
     async fn sleep_exactly_until(self, time: Instant) {
         let end = self.at(time);

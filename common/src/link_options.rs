@@ -64,6 +64,11 @@ impl LinkOptions {
         Self { gap: Some(Micros::new(gap)), ..self }
     }
 
+    /// Sets the [`gap`](Self::gap), unless it has been set.
+    pub const fn or_gap(self, gap: Duration) -> Self {
+        if self.gap.is_some() { self } else { self.with_gap(gap) }
+    }
+
     /// Sets the [`quiet`](Self::quiet) period.
     pub const fn with_quiet(self, quiet: Duration) -> Self {
         Self { quiet: Micros::new(quiet), ..self }

@@ -128,10 +128,10 @@ impl<S: Scope> Client<S> {
         }
     }
 
-    /// Sets the link's options.
+    /// Sets the link's options. If they set no gap, the manual's 50 ms are kept (§12.3).
     #[must_use]
     pub fn with_options(mut self, options: LinkOptions) -> Self {
-        self.engine.set_options(options);
+        self.engine.set_options(options.or_gap(Client::OPTIONS.gap()));
         self
     }
 

@@ -38,6 +38,13 @@ fn a_local_echo_is_survived_announced_or_not_in_any_pieces() {
 }
 
 #[test]
+fn options_that_set_no_gap_keep_the_manuals_50_ms() {
+    let gap = |options| Client::new(GAUGE, KNOWN).with_options(options).options().gap().as_millis();
+    assert_eq!(gap(LinkOptions::new().with_retries(5)), 50);
+    assert_eq!(gap(LinkOptions::new().with_gap(Duration::from_millis(20))), 20);
+}
+
+#[test]
 fn an_echo_alone_is_no_reply() {
     assert_eq!(ask(&[&b"\xC0\x0C"[..]; 3]).outcome, Err(Failure::Link(LinkError::OnlyEcho)));
 }

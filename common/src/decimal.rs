@@ -166,17 +166,22 @@ impl Decimal {
 
     /// The exact sum, with the decimals of the one that has more; `None` if it does not fit.
     pub fn checked_add(self, other: Self) -> Option<Self> {
-        self.combine(other, i64::checked_add)
+        self.combine(other, i128::checked_add)
     }
 
     /// The exact difference, with the decimals of the one that has more; `None` if it does not fit.
     pub fn checked_sub(self, other: Self) -> Option<Self> {
-        self.combine(other, i64::checked_sub)
+        self.combine(other, i128::checked_sub)
     }
 
-    fn combine(self, other: Self, operation: impl FnOnce(i64, i64) -> Option<i64>) -> Option<Self> {
+    fn combine(self, other: Self, operation: fn(i128, i128) -> Option<i128>) -> Option<Self> {
         let decimals = self.decimals().max(other.decimals());
-        Self::new(operation(self.scaled(decimals)?, other.scaled(decimals)?)?, decimals)
+        // An operand may overflow an `i64` at these decimals although the result does not.
+        let digits = |number: Self| {
+            let scale = 10_i128.checked_pow(decimals.abs_diff(number.decimals()).into())?;
+            scale.checked_mul(number.mantissa.into())
+        };
+        Self::new(operation(digits(self)?, digits(other)?)?.try_into().ok()?, decimals)
     }
 
     /// The nearest `f64`, for up to 15 digits; within one unit of its last place beyond that.

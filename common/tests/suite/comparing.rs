@@ -55,6 +55,8 @@ fn sums_and_differences_are_exact_or_none() {
     assert_eq!(decimal("500").checked_sub(decimal("500.3")), Some(decimal("-0.3")));
     assert_eq!(Decimal::integer(i64::MAX).checked_add(decimal("1")), None);
     assert_eq!(Decimal::integer(i64::MAX).checked_sub(decimal("0.1")), None);
+    let (large, larger) = (decimal("922337203685477580.7"), decimal("964922177714866338"));
+    assert_eq!(larger.checked_sub(large), Some(decimal("42584974029388757.3")));
 }
 
 fn reading(value: impl Into<Value>, unit: &str) -> Reading {

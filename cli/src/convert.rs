@@ -35,11 +35,12 @@ impl ConvertOption {
     }
 }
 
-/// Converts readings, and warns of those that have no unit to convert from.
+/// Converts readings, and warns of those that it cannot convert.
 #[derive(Debug, Clone, Default)]
 pub struct Converter {
     units: Vec<Unit>,
     warned: Vec<Quantity>,
+    has_converted: bool,
 }
 
 impl Converter {
@@ -56,7 +57,8 @@ impl Converter {
         }
     }
 
-    /// Warns once for each quantity whose value has no known unit.
+    /// Warns once for each quantity whose value is unscaled or has no known unit. Until a reading
+    /// has been converted, it also warns of those whose unit measures something else.
     pub fn warn(&mut self, readings: impl Iterator<Item = Reading>, output: &mut Output) {
         self.warn_with(readings, |text| output.notice(Label::Warning, text));
     }
@@ -65,15 +67,28 @@ impl Converter {
         if self.units.is_empty() {
             return;
         }
-        let lacks_unit = |reading: &Reading| {
-            let is_bare_number = matches!(reading.quantity(), Quantity::Cycles | Quantity::State);
-            reading.unit().is_none() && reading.value().is_some() && !is_bare_number
-        };
-        for quantity in readings.filter(lacks_unit).map(|reading| reading.quantity()) {
-            if !self.warned.contains(&quantity) {
+        let readings: Vec<_> = readings.collect();
+        let converts =
+            |reading: &Reading| self.units.iter().any(|&it| reading.in_unit(it).is_some());
+        self.has_converted = self.has_converted || readings.iter().any(converts);
+        for reading in readings {
+            let quantity = reading.quantity();
+            if let Some(why) = self.obstacle(reading).filter(|_| !self.warned.contains(&quantity)) {
                 self.warned.push(quantity);
-                warn(&format!("`{quantity}` comes with no known unit, and is NOT converted"));
+                warn(&format!("`{quantity}` {why}, and is NOT converted"));
             }
+        }
+    }
+
+    /// Why `reading` is not converted, if the user may have expected it to be.
+    fn obstacle(&self, reading: Reading) -> Option<&'static str> {
+        let is_bare_number = matches!(reading.quantity(), Quantity::Cycles | Quantity::State);
+        match reading.unit() {
+            _ if is_bare_number || reading.value().is_none() => None,
+            None if reading.flags().contains(Flags::UNSCALED) => Some("has no known decimals"),
+            None => Some("comes with no known unit"),
+            Some(_) if self.has_converted => None,
+            Some(_) => Some("is in a unit of another kind than --convert names"),
         }
     }
 }

@@ -29,6 +29,14 @@ fn a_reading_with_no_unit_is_not_passed_off_as_converted() {
 }
 
 #[test]
+fn a_conversion_that_converts_nothing_says_why() {
+    let read = run("read alfa2712 sim --convert N --json").exits(0);
+    assert_eq!(read.stderr.matches("`net` is in a unit of another kind").count(), 1);
+    run("read bextra sim --unit kg --convert t").exits(0).says("`net` has no known decimals");
+    assert_eq!(run("read dda sim --convert degC").exits(0).stderr, "");
+}
+
+#[test]
 fn two_units_of_one_kind_are_refused() {
     run("read dda sim --convert mm,in").exits(2).says("mm and in");
     run("read dda sim --convert furlong").exits(2).says("degC");

@@ -13,7 +13,7 @@ gaugewire_common::ranged! {
 gaugewire_common::try_from_u8!(Address);
 
 impl Address {
-    /// Address 1, as the instrument leaves the factory.
+    /// Address 1, the first one to try. The manual does not say which address the factory sets.
     pub const FACTORY: Self = Self(1);
 }
 

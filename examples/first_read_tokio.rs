@@ -3,8 +3,7 @@
 //! `cargo run --example first_read_tokio -- tcp://HOST:502` tares a real scale. With no argument, a
 //! simulator answers on loopback.
 
-use alfa2712_codec::common::modbus::Framing;
-use alfa2712_codec::{Action, Address, Channel, Client, Settings, Simulator, prelude::*};
+use alfa2712_codec::{Action, Address, Channel, Client, Framing, Settings, Simulator, prelude::*};
 use gaugewire_link::{Error, sim::Server, tokio::Link};
 
 #[tokio::main(flavor = "current_thread")]

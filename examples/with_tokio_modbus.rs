@@ -3,9 +3,8 @@
 
 use std::error::Error;
 
-use alfa2712_codec::common::modbus::Framing;
 use alfa2712_codec::prelude::*;
-use alfa2712_codec::{Address, InputImage, Settings, Simulator};
+use alfa2712_codec::{Address, Framing, InputImage, Settings, Simulator};
 use gaugewire_link::sim::Server;
 use tokio_modbus::prelude::{Reader, Slave, tcp};
 

@@ -12,8 +12,8 @@ use crate::{Decimal, Flags, Float64, Group, Quality, Quantity, Reading, Unit, Va
 /// It can be deserialised from its own output, and from an element of `readings` in the tool's
 /// `--json`. Its cells are those of the tool's `--csv`: `group`, `channel`, `quantity`, `value`,
 /// `unit`, `quality`, `flags` and `code`. The value is written as text, with the instrument's own
-/// digits. When a value is read from a format that passes numbers as floats, as JSON does, its
-/// trailing zeros are lost.
+/// digits. When a value is read from a format that passes numbers as floats, as `serde_json` and
+/// `csv` do, its trailing zeros are lost.
 ///
 /// ```
 /// # use gaugewire_common::{FlatReading, Reading};

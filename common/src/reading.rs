@@ -84,7 +84,8 @@ impl Reading {
     /// something else: a force is not turned into a mass.
     ///
     /// The result is exact, except into pounds, inches and degrees Celsius. Those are rounded to a
-    /// step that is at least ten times finer than the instrument's.
+    /// step that is at least ten times finer than the instrument's. A result that has too many
+    /// digits for a [`Decimal`](crate::Decimal) is a float, and so is not exact either.
     ///
     /// ```
     /// # use gaugewire_common::prelude::*;

@@ -10,5 +10,9 @@ struct Readme;
 struct Link;
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/readings.md")]
+struct Readings;
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/rsg45.md")]
 struct Rsg45;
